@@ -1,0 +1,1 @@
+//! Block ciphers, their modes, MACs and key wraps.

@@ -1,0 +1,1 @@
+//! Hash functions, HMAC and the KDFs built on it.

@@ -1,0 +1,6 @@
+//! The mathematics of the GOST standards.
+
+pub mod cipher;
+pub mod cpu;
+pub mod hash;
+pub mod pk;
