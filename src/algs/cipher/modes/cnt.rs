@@ -1,0 +1,62 @@
+//! The counter mode of GOST 28147-89.
+
+use super::meshing::{Meshing, mesh_with_iv};
+use crate::algs::cipher::block::xor_encrypted;
+use crate::algs::cipher::stream::{Leftover, Sections, block_from_iv};
+use crate::algs::cipher::{BlockCipher, Error, Gost89};
+use zeroize::Zeroizing;
+
+/// CNT, RFC 5830 section 6.
+#[derive(Clone)]
+pub struct Cnt {
+    cipher: Gost89,
+    /// The IV until `started`, then the registers N3 and N4.
+    counter: Zeroizing<[u8; 8]>,
+    started: bool,
+    leftover: Leftover<[u8; 8]>,
+    sections: Sections,
+}
+
+impl Cnt {
+    /// Starts from an IV of 8 bytes.
+    pub fn new(cipher: Gost89, iv: &[u8], meshing: Meshing) -> Result<Self, Error> {
+        Ok(Self {
+            cipher,
+            counter: Zeroizing::new(block_from_iv(iv, Gost89::BLOCK)?),
+            started: false,
+            leftover: Leftover::default(),
+            sections: meshing.sections(),
+        })
+    }
+
+    /// Encrypts or decrypts the next bytes.
+    pub fn apply(&mut self, data: &mut [u8]) {
+        self.leftover.apply(data, |blocks| {
+            if !std::mem::replace(&mut self.started, true) {
+                self.cipher.encrypt(&mut *self.counter);
+            }
+            for (rekey, piece) in self.sections.split(blocks) {
+                if rekey {
+                    mesh_with_iv(&mut self.cipher, &mut self.counter);
+                }
+                xor_encrypted(&self.cipher, piece, || {
+                    *self.counter = step(*self.counter);
+                    *self.counter
+                });
+            }
+        });
+    }
+
+    /// The last counter used, or the IV before there is one.
+    pub fn iv(&self) -> &[u8] {
+        &*self.counter
+    }
+}
+
+/// Adds C2 to N3 modulo 2^32, and C1 to N4 modulo 2^32 - 1.
+fn step(counter: [u8; 8]) -> [u8; 8] {
+    let counter = u64::from_le_bytes(counter);
+    let n3 = (counter as u32).wrapping_add(0x0101_0101);
+    let n4 = (counter >> 32) + 0x0101_0104;
+    ((n4 + (n4 >> 32)) << 32 | u64::from(n3)).to_le_bytes()
+}
