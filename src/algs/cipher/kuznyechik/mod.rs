@@ -3,6 +3,8 @@
 mod math;
 mod portable;
 
+pub use math::PI;
+
 use super::{BlockCipher, Key};
 use crate::algs::cpu::Tier;
 use zeroize::Zeroizing;

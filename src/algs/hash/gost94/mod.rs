@@ -5,45 +5,36 @@
 //! set. Nettle (so GnuTLS), libgcrypt and RustCrypto skip the block and give `981e5f3c…`.
 //! On every other message they all agree.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod portable;
 
 use zeroize::Zeroize;
 
 use super::Hash;
 use super::blocks::{Pending, add_block, words_from_le_bytes, words_to_le_bytes};
+use crate::algs::cipher::Sbox;
 use crate::algs::cpu::Tier;
-
-const fn unpack(packed: [u32; 16]) -> [[u8; 16]; 8] {
-    let mut sbox = [[0; 16]; 8];
-    let mut n = 0;
-    while n < 128 {
-        sbox[n / 16][n % 16] = (packed[n % 16] >> (28 - 4 * (n / 16))) as u8 & 15;
-        n += 1;
-    }
-    sbox
-}
 
 /// A parameter set of RFC 4357 section 11.2, in the form each kernel needs.
 struct Params {
     portable: portable::Tables,
+    #[cfg(target_arch = "x86_64")]
+    avx2: avx2::Tables,
 }
 
 impl Params {
     const fn new(sbox: &[[u8; 16]; 8]) -> Self {
         Self {
             portable: portable::Tables::new(sbox),
+            #[cfg(target_arch = "x86_64")]
+            avx2: avx2::Tables::new(sbox),
         }
     }
 }
 
-static CRYPTOPRO: Params = Params::new(&unpack([
-    0xA57477D1, 0x4FFA66E3, 0x54C7424A, 0x60ECB419, 0x82909D75, 0x1D4FC90B, 0x3B122F54, 0x7908A0AF,
-    0xD13E1A38, 0xC7B181C6, 0xE6560587, 0x0325EBFE, 0x9C6DF86D, 0x2EABDE20, 0xBA893C92, 0xF8D353BC,
-]));
-static TEST: Params = Params::new(&unpack([
-    0x4E5764D1, 0xAB8DCBBF, 0x941A7A4D, 0x2CD11010, 0xD6A05735, 0x8D38F2F7, 0x0F49D15A, 0xEA2F8D94,
-    0x62EE4309, 0xB3F4A6A2, 0x18C698E3, 0xC17CE57E, 0x706B0966, 0xF7023C8B, 0x5595BF28, 0x39B32ECC,
-]));
+static CRYPTOPRO: Params = Params::new(&Sbox::HashCryptoPro.rows());
+static TEST: Params = Params::new(&Sbox::HashTest.rows());
 
 /// GOST R 34.11-94, with the CryptoPro parameter set unless made by [`Gost94::test_set`].
 #[derive(Clone)]
@@ -60,6 +51,7 @@ struct State {
     /// L. The standard gives it 256 bits, but no machine can count past 128.
     bits: u128,
     params: &'static Params,
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     tier: Tier,
 }
 
@@ -129,7 +121,11 @@ impl State {
     }
 
     fn compress(&mut self, blocks: &[[u8; 32]]) {
-        let _ = self.tier;
+        #[cfg(target_arch = "x86_64")]
+        if self.tier.has_avx2() {
+            // SAFETY: the tier proves that the processor has AVX2.
+            return unsafe { avx2::compress(&self.params.avx2, &mut self.h, blocks) };
+        }
         for block in blocks {
             portable::compress(
                 &self.params.portable,

@@ -1,6 +1,7 @@
 //! The step function of GOST R 34.11-94 by tables. Its addresses depend on the message.
 
 use crate::algs::hash::blocks::xor;
+use crate::algs::hash::table::table;
 
 /// C[3] of RFC 5831 section 5.1, least significant word first.
 pub(super) const C3: [u64; 4] = [
@@ -16,15 +17,10 @@ pub(super) struct Tables([[u32; 256]; 4]);
 impl Tables {
     /// `sbox[0]` substitutes the least significant nibble.
     pub(super) const fn new(sbox: &[[u8; 16]; 8]) -> Self {
-        let mut tables = [[0; 256]; 4];
-        let mut n = 0;
-        while n < 4 * 256 {
-            let (i, x) = (n / 256, n % 256);
+        Self(table![i in 0..4 => table![x in 0..256 => {
             let byte = sbox[2 * i][x % 16] | sbox[2 * i + 1][x / 16] << 4;
-            tables[i][x] = ((byte as u32) << (8 * i)).rotate_left(11);
-            n += 1;
-        }
-        Self(tables)
+            ((byte as u32) << (8 * i)).rotate_left(11)
+        }]])
     }
 
     #[inline(always)]
@@ -67,21 +63,20 @@ fn encrypt(tables: &Tables, keys: &[[u32; 8]; 4], h: &[u64; 4]) -> [u64; 4] {
 }
 
 /// PSI of section 5.3, `N` times; four steps at once while that many remain.
-fn psi<const N: usize>(mut x: [u64; 4]) -> [u64; 4] {
-    // Every tap of the next four steps, but for the one that reads the step before.
-    let taps = |x: &[u64; 4]| {
-        let low = u128::from(x[0]) | u128::from(x[1]) << 64;
-        (low ^ low >> 16 ^ low >> 32 ^ low >> 48) as u64 ^ x[3] ^ x[3] >> 48
-    };
-    for _ in 0..N / 4 {
-        let mut next = taps(&x);
-        next ^= next << 16;
-        next ^= next << 32;
-        x = [x[1], x[2], x[3], next];
-    }
-    for _ in 0..N % 4 {
-        let above = [x[1], x[2], x[3], taps(&x)];
-        x = std::array::from_fn(|i| x[i] >> 16 | above[i] << 48);
+pub(super) const fn psi<const N: usize>(mut x: [u64; 4]) -> [u64; 4] {
+    let mut left = N;
+    while left > 0 {
+        // Every tap of the next four steps, but for the one that reads the step before.
+        let low = x[0] as u128 | (x[1] as u128) << 64;
+        let mut next = (low ^ low >> 16 ^ low >> 32 ^ low >> 48) as u64 ^ x[3] ^ x[3] >> 48;
+        if left >= 4 {
+            next ^= next << 16;
+            x = [x[1], x[2], x[3], next ^ next << 32];
+            left -= 4;
+        } else {
+            x = table![i in 0..4 => x[i] >> 16 | [x[1], x[2], x[3], next][i] << 48];
+            left -= 1;
+        }
     }
     x
 }

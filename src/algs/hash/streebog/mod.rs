@@ -1,12 +1,18 @@
 //! GOST R 34.11-2012, "Streebog" (RFC 6986).
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod consts;
 mod portable;
+
+use std::slice::from_ref;
 
 use zeroize::Zeroize;
 
 use super::Hash;
-use super::blocks::{Pending, add_block, words_from_le_bytes, words_to_le_bytes};
+use super::blocks::{Pending, add_block, words_to_le_bytes};
 use crate::algs::cpu::Tier;
 
 /// Streebog with a 256-bit digest.
@@ -28,6 +34,7 @@ struct State {
     sum: [u64; 8],
     /// N. The standard gives it 512 bits, but no machine can count past 128.
     bits: u128,
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     tier: Tier,
 }
 
@@ -60,7 +67,8 @@ impl<const LEN: usize> Hash for Streebog<LEN> {
     type Output = [u8; LEN];
 
     fn update(&mut self, data: &[u8]) {
-        self.pending.push(data, |blocks| self.state.absorb(blocks));
+        self.pending
+            .push(data, |blocks| self.state.absorb(blocks, 64 * blocks.len()));
     }
 
     fn finish(mut self) -> [u8; LEN] {
@@ -72,29 +80,40 @@ impl<const LEN: usize> Hash for Streebog<LEN> {
 }
 
 impl State {
-    /// Step 2.
-    fn absorb(&mut self, blocks: &[[u8; 64]]) {
+    /// Takes in blocks that hold `len` bytes of the message.
+    fn absorb(&mut self, blocks: &[[u8; 64]], len: usize) {
+        self.compress(self.bits, blocks);
         for block in blocks {
-            self.absorb_one(block, 64);
+            add_block(&mut self.sum, block);
         }
+        self.bits += 8 * len as u128;
     }
 
     /// Step 3, on a padded block that holds `len` bytes of the message.
-    fn finish(&mut self, block: &[u8; 64], len: usize) {
-        self.absorb_one(block, len);
-        compress(self.tier, &mut self.h, 0, &widen(self.bits));
-        compress(self.tier, &mut self.h, 0, &self.sum);
+    fn finish(&mut self, block: &mut [u8; 64], len: usize) {
+        self.absorb(from_ref(block), len);
+        *block = words_to_le_bytes(&[self.bits as u64, (self.bits >> 64) as u64]);
+        self.compress(0, from_ref(block));
+        *block = words_to_le_bytes(&self.sum);
+        self.compress(0, from_ref(block));
     }
 
-    fn absorb_one(&mut self, block: &[u8; 64], len: usize) {
-        compress(
-            self.tier,
-            &mut self.h,
-            self.bits,
-            &words_from_le_bytes(block),
-        );
-        add_block(&mut self.sum, block);
-        self.bits += 8 * len as u128;
+    /// The round function g over `blocks`, with N = `bits` for the first of them.
+    fn compress(&mut self, bits: u128, blocks: &[[u8; 64]]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.tier.has_avx512() {
+            // SAFETY: the tier proves that the processor has AVX-512 F, BW and VBMI, and GFNI.
+            return unsafe { avx512::compress(&mut self.h, bits, blocks) };
+        }
+        for (block, bits) in blocks.iter().zip((bits..).step_by(512)) {
+            #[cfg(target_arch = "x86_64")]
+            if self.tier.has_avx2() {
+                // SAFETY: the tier proves that the processor has AVX2.
+                unsafe { avx2::compress(&mut self.h, bits, block) };
+                continue;
+            }
+            portable::compress(&mut self.h, bits, block);
+        }
     }
 }
 
@@ -103,14 +122,6 @@ impl Drop for State {
         self.h.zeroize();
         self.sum.zeroize();
     }
-}
-
-fn widen(n: u128) -> [u64; 8] {
-    [n as u64, (n >> 64) as u64, 0, 0, 0, 0, 0, 0]
-}
-
-fn compress(_tier: Tier, h: &mut [u64; 8], n: u128, m: &[u64; 8]) {
-    portable::compress(h, &widen(n), m);
 }
 
 #[cfg(test)]
@@ -173,6 +184,19 @@ mod tests {
                 let short = ::streebog::Streebog256::digest(&message);
                 check(&message, &short, &::streebog::Streebog512::digest(&message));
             }
+        }
+    }
+
+    /// No message in a test is long enough to carry N into its second word.
+    #[test]
+    fn the_kernels_agree_on_a_huge_counter() {
+        let digest = |tier| {
+            let mut hash = Streebog512::with_tier(tier);
+            hash.state.bits = (1 << 64) - 1024;
+            hash.chain(&[0xA5; 300]).finish()
+        };
+        for tier in Tier::available() {
+            assert_eq!(digest(tier), digest(Tier::PORTABLE), "{tier:?}");
         }
     }
 
