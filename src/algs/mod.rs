@@ -2,5 +2,6 @@
 
 pub mod cipher;
 pub mod cpu;
+pub mod declassify;
 pub mod hash;
 pub mod pk;

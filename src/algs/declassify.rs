@@ -1,0 +1,37 @@
+//! Marks the places where a value derived from a secret becomes public.
+//!
+//! The constant-time check runs the release build under valgrind with secrets marked undefined,
+//! so that any branch or address that depends on them is reported. Signatures, public keys and
+//! validity bits are meant to be seen, and pass through here first. Outside valgrind the request
+//! is a few instructions that change nothing.
+
+/// Declares `bytes` public. Their values do not change.
+#[inline]
+pub fn declassify(bytes: &mut [u8]) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        const MAKE_MEM_DEFINED: usize = 0x4d43_0002;
+        let address = bytes.as_mut_ptr().expose_provenance();
+        let request = [MAKE_MEM_DEFINED, address, bytes.len(), 0, 0, 0];
+        // SAFETY: the rotations add up to 128 bits and the exchange is of a register with itself,
+        // so a processor changes only the flags. Valgrind reads `request` and writes rdx.
+        unsafe {
+            std::arch::asm!(
+                "rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
+                in("rax") request.as_ptr(),
+                inout("rdx") 0usize => _,
+                options(nostack),
+            );
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = bytes;
+}
+
+/// Declares one bit public, such as whether a key is valid, so that it may steer a branch.
+#[inline]
+pub fn declassify_bit(bit: bool) -> bool {
+    let mut byte = [u8::from(bit)];
+    declassify(&mut byte);
+    byte[0] != 0
+}

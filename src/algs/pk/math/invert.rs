@@ -1,0 +1,119 @@
+//! Constant-time modular inversion by Bernstein and Yang's division steps ("safegcd").
+//!
+//! With δ starting at ½, 590 steps suffice for 256 bits and 1180 for 512. We take 600 and 1200,
+//! in batches of 60 that look only at the low limbs and yield a matrix for the whole numbers.
+
+use super::limbs::{self, Limbs};
+
+/// Steps in a batch, and so the bits in a limb of [`Signed`].
+const BATCH: usize = 60;
+const LIMB_MASK: i64 = (1 << BATCH) - 1;
+/// Steps for which a number and its row of the matrix fit one word together.
+const RUN: usize = 15;
+/// The width of each of the three fields of such a word.
+const FIELD: usize = 20;
+
+/// An integer in N + 1 limbs of 60 bits. The last one carries the sign.
+type Signed = [i64; 9];
+/// Takes (f, g) to 2^steps times their new values.
+type Matrix = [[i64; 2]; 2];
+
+/// 1/a modulo the prime `p` of at most 512 bits, for `a < p`. Zero gives zero.
+#[inline(never)]
+pub fn invert<const N: usize>(a: &Limbs<N>, p: &Limbs<N>) -> Limbs<N> {
+    let modulus = split(p);
+    let p_inverse = limbs::invert_limb(p[0]) as i64;
+    // Throughout, f = da and g = ea modulo p, and d and e lie between -2p and p.
+    let (mut f, mut g) = (modulus, split(a));
+    let (mut d, mut e) = ([0; 9], split(&[1]));
+    let mut zeta = -1;
+    for _ in 0..150 * N / BATCH {
+        let matrix = batch(&mut zeta, f[0], g[0]);
+        [f, g] = matrix.map(|row| combine::<N>(row, &f, &g, 0, &modulus));
+        [d, e] = matrix.map(|[u, v]| {
+            // Add p to whichever is negative, then the multiple of p that clears the low limb.
+            let lift = (u & sign(d[N])) + (v & sign(e[N]));
+            let low = u.wrapping_mul(d[0]).wrapping_add(v.wrapping_mul(e[0]));
+            let multiple = lift - (p_inverse.wrapping_mul(low).wrapping_add(lift) & LIMB_MASK);
+            combine::<N>([u, v], &d, &e, multiple, &modulus)
+        });
+    }
+    // Now f is 1 or -1.
+    let d = normalise::<N>(&d, 1, &modulus);
+    let d = normalise::<N>(&d, sign(f[N]) | 1, &modulus);
+    join(&normalise::<N>(&d, 1, &modulus))
+}
+
+#[inline(always)]
+fn sign(value: i64) -> i64 {
+    limbs::opaque((value >> 63) as u64) as i64
+}
+
+/// The matrix of one batch. `zeta` is -(δ + ½).
+#[inline(always)]
+fn batch(zeta: &mut i64, mut f: i64, mut g: i64) -> Matrix {
+    let mut total = [[1, 0], [0, 1]];
+    for _ in 0..BATCH / RUN {
+        let matrix = run(zeta, f, g);
+        [f, g] = matrix.map(|[u, v]| u.wrapping_mul(f).wrapping_add(v.wrapping_mul(g)) >> RUN);
+        total = matrix.map(|[u, v]| [0, 1].map(|i| u * total[0][i] + v * total[1][i]));
+    }
+    total
+}
+
+#[inline(always)]
+fn run(zeta: &mut i64, f: i64, g: i64) -> Matrix {
+    let low = (1 << RUN) - 1;
+    let mut f = (f & low) + (1 << (RUN + FIELD));
+    let mut g = (g & low) + (1 << (RUN + 2 * FIELD));
+    for _ in 0..RUN {
+        let positive = sign(*zeta);
+        let odd = sign(g << 63);
+        let swap = positive & odd;
+        let addend = ((f ^ positive) - positive) & odd;
+        f ^= (f ^ g) & swap;
+        g = (g + addend) >> 1;
+        *zeta = (*zeta ^ swap) - 1;
+    }
+    [f, g].map(|word| {
+        let row = (word + (1 << (FIELD - 1))) >> FIELD;
+        let v = (row + (1 << (FIELD - 1))) >> FIELD;
+        [row - (v << FIELD), v]
+    })
+}
+
+/// (ua + vb + multiple * p) / 2⁶⁰, which is exact.
+#[inline(always)]
+fn combine<const N: usize>(
+    [u, v]: [i64; 2],
+    a: &Signed,
+    b: &Signed,
+    multiple: i64,
+    p: &Signed,
+) -> Signed {
+    let product = |x: i64, y: i64| i128::from(x) * i128::from(y);
+    let column = |i: usize| product(u, a[i]) + product(v, b[i]) + product(multiple, p[i]);
+    let mut out = [0; 9];
+    let mut carry = column(0) >> BATCH;
+    for (i, limb) in out[..N].iter_mut().enumerate() {
+        carry += column(i + 1);
+        *limb = carry as i64 & LIMB_MASK;
+        carry >>= BATCH;
+    }
+    out[N] = carry as i64;
+    out
+}
+
+/// Adds p if `a` is negative, then multiplies by `unit`, which is 1 or -1.
+fn normalise<const N: usize>(a: &Signed, unit: i64, p: &Signed) -> Signed {
+    let scale = unit << BATCH;
+    combine::<N>([scale, 0], a, a, scale & sign(a[N]), p)
+}
+
+fn split(a: &[u64]) -> Signed {
+    std::array::from_fn(|i| limbs::bits(a, BATCH * i, BATCH) as i64)
+}
+
+fn join<const N: usize>(a: &Signed) -> Limbs<N> {
+    std::array::from_fn(|i| (a[i] as u64) >> (4 * i) | (a[i + 1] as u64) << (BATCH - 4 * i))
+}

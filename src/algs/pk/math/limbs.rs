@@ -1,0 +1,164 @@
+//! Unsigned integers of a fixed size. Constant-time unless the name says otherwise.
+
+use std::array::from_fn;
+
+/// An integer in 64-bit limbs, least significant first.
+pub type Limbs<const N: usize> = [u64; N];
+
+/// Reads a big-endian constant written in upper-case hexadecimal.
+pub const fn hex<const N: usize>(text: &str) -> Limbs<N> {
+    let text = text.as_bytes();
+    let mut out = [0; N];
+    let mut i = 0;
+    while i < text.len() {
+        let digit = match text[text.len() - 1 - i] {
+            c @ b'0'..=b'9' => c - b'0',
+            c @ b'A'..=b'F' => c - b'A' + 10,
+            _ => panic!("not a hexadecimal digit"),
+        };
+        out[i / 16] |= (digit as u64) << (i % 16 * 4);
+        i += 1;
+    }
+    out
+}
+
+/// The integer `value`.
+#[inline(always)]
+pub const fn small<const N: usize>(value: u64) -> Limbs<N> {
+    let mut out = [0; N];
+    out[0] = value;
+    out
+}
+
+/// Reads at most 8N bytes.
+pub fn from_le_bytes<const N: usize>(bytes: &[u8]) -> Limbs<N> {
+    let mut words = [[0; 8]; N];
+    words.as_flattened_mut()[..bytes.len()].copy_from_slice(bytes);
+    words.map(u64::from_le_bytes)
+}
+
+/// Writes limbs into a vector that is allocated once, so no stray copy is left on the heap.
+pub fn to_le_bytes(limbs: &[u64]) -> Vec<u8> {
+    let mut out = Vec::with_capacity(8 * limbs.len());
+    for limb in limbs {
+        out.extend_from_slice(&limb.to_le_bytes());
+    }
+    out
+}
+
+/// Hides a value from the optimiser, which would otherwise turn masks back into branches.
+#[inline(always)]
+pub fn opaque(mut value: u64) -> u64 {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: the template is only a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    std::hint::black_box(&mut value);
+    value
+}
+
+/// All ones if `bit` is set, else zero.
+#[inline(always)]
+pub fn mask(bit: bool) -> u64 {
+    opaque(u64::from(bit).wrapping_neg())
+}
+
+/// All ones if `a` is zero, else zero.
+#[inline(always)]
+pub fn zero_mask<const N: usize>(a: &Limbs<N>) -> u64 {
+    mask(opaque(a.iter().fold(0, |any, limb| any | limb)) == 0)
+}
+
+/// `a` where `mask` is all ones, `b` where it is zero.
+#[inline(always)]
+pub fn select<const N: usize>(mask: u64, a: &Limbs<N>, b: &Limbs<N>) -> Limbs<N> {
+    from_fn(|i| b[i] ^ (mask & (a[i] ^ b[i])))
+}
+
+/// `table[index]`, found by reading every entry.
+#[inline(always)]
+pub fn lookup<const N: usize, const K: usize>(
+    table: &[[Limbs<N>; K]],
+    index: usize,
+) -> [Limbs<N>; K] {
+    let mut out = [[0; N]; K];
+    for (i, entry) in table.iter().enumerate() {
+        let wanted = mask(opaque((i ^ index) as u64) == 0);
+        for (out, limb) in out.as_flattened_mut().iter_mut().zip(entry.as_flattened()) {
+            *out |= limb & wanted;
+        }
+    }
+    out
+}
+
+/// The sum and its carry.
+#[inline(always)]
+pub fn add<const N: usize>(a: &Limbs<N>, b: &Limbs<N>) -> (Limbs<N>, bool) {
+    chain(a, b, u64::overflowing_add)
+}
+
+/// The difference and its borrow.
+#[inline(always)]
+pub fn sub<const N: usize>(a: &Limbs<N>, b: &Limbs<N>) -> (Limbs<N>, bool) {
+    chain(a, b, u64::overflowing_sub)
+}
+
+#[inline(always)]
+fn chain<const N: usize>(
+    a: &Limbs<N>,
+    b: &Limbs<N>,
+    step: impl Fn(u64, u64) -> (u64, bool),
+) -> (Limbs<N>, bool) {
+    let (mut out, mut carry) = ([0; N], false);
+    for i in 0..N {
+        let (partial, first) = step(a[i], b[i]);
+        let (limb, second) = step(partial, u64::from(carry));
+        (out[i], carry) = (limb, first | second);
+    }
+    (out, carry)
+}
+
+/// Whether `a < b`.
+pub fn less<const N: usize>(a: &Limbs<N>, b: &Limbs<N>) -> bool {
+    sub(a, b).1
+}
+
+/// Adds `a * factor` to `sum` and returns the limb that does not fit.
+#[inline(always)]
+pub fn add_product<const N: usize>(sum: &mut Limbs<N>, a: &Limbs<N>, factor: u64) -> u64 {
+    let mut carry = 0;
+    for i in 0..N {
+        let wide = u128::from(a[i]) * u128::from(factor) + u128::from(sum[i]) + u128::from(carry);
+        (sum[i], carry) = (wide as u64, (wide >> 64) as u64);
+    }
+    carry
+}
+
+/// Drops the lowest limb and brings `top` in as the highest.
+#[inline(always)]
+pub fn shift_in<const N: usize>(a: &Limbs<N>, top: u64) -> Limbs<N> {
+    from_fn(|i| if i + 1 < N { a[i + 1] } else { top })
+}
+
+/// `count` bits, fewer than 64, from the public position `start`. Bits past the end are zero.
+#[inline(always)]
+pub fn bits(a: &[u64], start: usize, count: usize) -> u64 {
+    let limb = |i: usize| u128::from(a.get(i).copied().unwrap_or(0));
+    let pair = limb(start / 64) | limb(start / 64 + 1) << 64;
+    (pair >> (start % 64)) as u64 & ((1 << count) - 1)
+}
+
+/// The position of the highest set bit, plus one.
+pub fn bit_length_vartime(a: &[u64]) -> usize {
+    let top = a.iter().rposition(|&limb| limb != 0);
+    top.map_or(0, |i| 64 * (i + 1) - a[i].leading_zeros() as usize)
+}
+
+/// The inverse of an odd number modulo 2⁶⁴, by Newton's iteration.
+pub fn invert_limb(odd: u64) -> u64 {
+    (0..5).fold(odd, |x, _| {
+        x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x)))
+    })
+}

@@ -1,0 +1,65 @@
+//! What scalar multiplication needs from a curve, whichever equation it computes on.
+
+use super::curves::CurveParams;
+use super::field::Field;
+use super::limbs::Limbs;
+
+/// The field elements (x, y) of a point on the short Weierstrass curve, as keys hold it.
+pub type Affine<const N: usize> = [Limbs<N>; 2];
+
+/// A point with no denominator, in K field elements, as tables hold it.
+pub type Entry<const N: usize, const K: usize> = [Limbs<N>; K];
+
+/// A curve's group law. Constant-time unless the name says otherwise.
+pub trait Model<const N: usize, const K: usize> {
+    type Field: Field<N>;
+    /// A running sum, in projective coordinates.
+    type Point;
+
+    /// The order of the curve is q times 2 to this power.
+    const COFACTOR_BITS: usize;
+
+    fn field(&self) -> &Self::Field;
+    fn params(&self) -> &'static CurveParams<N>;
+
+    /// Whether a point of the curve has an order that divides the cofactor.
+    fn has_small_order_vartime(&self, point: &Affine<N>) -> bool;
+    /// Whether a point of the curve, not of small order, has order q.
+    fn in_subgroup_vartime(&self, point: &Affine<N>) -> bool;
+
+    /// P, 3P, 5P and so on, for a public point P of order q.
+    fn odd_multiples(&self, point: &Affine<N>, count: usize) -> Vec<Entry<N, K>>;
+    /// The opposite point where `mask` is all ones, the same where it is zero.
+    fn negate_if(&self, mask: u64, entry: &Entry<N, K>) -> Entry<N, K>;
+
+    fn start(&self, entry: &Entry<N, K>) -> Self::Point;
+    /// Doubles one or more times.
+    fn double(&self, sum: &mut Self::Point, times: usize);
+    /// Adds any two points.
+    fn add(&self, sum: &mut Self::Point, entry: &Entry<N, K>);
+
+    /// Adds, given that `sum` is neither zero nor equal to `entry`.
+    fn add_distinct(&self, sum: &mut Self::Point, entry: &Entry<N, K>) {
+        self.add(sum, entry);
+    }
+
+    /// Adds any two public points.
+    fn add_vartime(&self, sum: &mut Self::Point, entry: &Entry<N, K>) {
+        self.add(sum, entry);
+    }
+
+    /// Numerators of x and y, and their common denominator, which is zero for the zero point.
+    fn to_fractions(&self, point: &Self::Point) -> (Affine<N>, Limbs<N>);
+
+    /// The coordinates of a point other than zero.
+    fn to_affine(&self, point: &Self::Point) -> Affine<N> {
+        let (numerators, denominator) = self.to_fractions(point);
+        let inverse = self.field().invert(&denominator);
+        numerators.map(|numerator| self.field().mul(&numerator, &inverse))
+    }
+
+    /// The base point.
+    fn generator(&self) -> Affine<N> {
+        [self.params().x, self.params().y].map(|integer| self.field().encode(&integer))
+    }
+}
