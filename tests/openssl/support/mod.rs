@@ -1,0 +1,30 @@
+//! The harness. A test states what it needs, makes a directory and runs commands in it:
+//!
+//! ```ignore
+//! require!(Feature::X509, Peer::Engine);
+//! let dir = Scratch::new();
+//! dir.self_signed(Side::Bridge, "ca", Key::Gost256);
+//! dir.openssl(Side::Engine, "verify -check_ss_sig -CAfile ca.crt ca.crt").ok();
+//! dir.openssl(Side::Bridge, "pkey -in ca.crt").fails_naming("could not read");
+//! ```
+//!
+//! | Variable | Meaning |
+//! |---|---|
+//! | `GOSTRS_TEST_MODULE` | The module under test; by default `target/release/libgostrs.so` |
+//! | `GOSTRS_TEST_HOST` | A directory whose `bin/` holds `openssl`, `cc` and other programs of another OpenSSL |
+//! | `CI` | When set, a missing corpus or peer is a failure instead of a skip |
+
+#[macro_use]
+mod needs;
+mod command;
+mod data;
+mod fixtures;
+mod host;
+mod scratch;
+
+pub use command::{Cmd, Output, Running};
+pub use data::{hex, random_bytes, unhex};
+pub use fixtures::Key;
+pub use host::{Feature, Side, host_version, module, package_root};
+pub use needs::{Corpus, CorpusFile, Peer, Requirement};
+pub use scratch::Scratch;

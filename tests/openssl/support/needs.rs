@@ -1,0 +1,133 @@
+//! What a test may need and not have: the corpus, a peer, a feature of the host.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io, thread};
+
+use super::host::{Feature, SYSTEM_PATH, Side, package_root};
+
+/// Ends the test, saying that it is skipped, unless every requirement is met.
+macro_rules! require {
+    ($($need:expr),+ $(,)?) => {
+        $(if !$crate::support::Requirement::met(&$need) {
+            return;
+        })+
+    };
+}
+
+/// Something `require!` can ask for.
+pub trait Requirement {
+    /// Whether the test can go on. If not, the reason has been printed.
+    fn met(&self) -> bool;
+}
+
+/// Writes past the test runner's capture, which would hide the note of a passing test.
+fn skip(reason: &str) -> bool {
+    let line = format!(
+        "skipped {}: {reason}\n",
+        thread::current().name().unwrap_or("a test")
+    );
+    io::stderr().write_all(line.as_bytes()).expect("stderr");
+    false
+}
+
+fn missing(what: &str) -> bool {
+    assert!(
+        env::var_os("CI").is_none(),
+        "{what} is missing, and CI is set"
+    );
+    skip(&format!("{what} is missing"))
+}
+
+impl Requirement for Feature {
+    fn met(&self) -> bool {
+        Side::Bridge.supports(*self) || skip(&format!("this OpenSSL has no route to {self:?}"))
+    }
+}
+
+/// The files made by other implementations. Each scratch directory links to them as `corpus/`.
+pub struct Corpus;
+
+/// One line of the corpus's manifest.
+pub struct CorpusFile {
+    /// The path as commands in a scratch directory name it, beginning `corpus/`.
+    pub path: String,
+    /// What the file is.
+    pub what: String,
+    /// Its password, if it has one.
+    pub password: Option<String>,
+    /// The result that its origin states.
+    pub expected: String,
+}
+
+impl Corpus {
+    /// Where the corpus lies.
+    pub fn root() -> PathBuf {
+        package_root().join("../shared/corpus")
+    }
+
+    /// The files whose path inside the corpus begins with `prefix`; there must be some.
+    pub fn files(prefix: &str) -> Vec<CorpusFile> {
+        let manifest = fs::read_to_string(Self::root().join("MANIFEST.tsv")).expect("manifest");
+        let rows = manifest
+            .lines()
+            .skip(1)
+            .filter(|row| row.starts_with(prefix));
+        let files: Vec<_> = rows
+            .map(|row| {
+                let cells: Vec<_> = row.split('\t').collect();
+                CorpusFile {
+                    path: format!("corpus/{}", cells[0]),
+                    what: cells[1].into(),
+                    password: (cells[4] != "-").then(|| cells[4].replace("(empty)", "")),
+                    expected: cells[5].into(),
+                }
+            })
+            .collect();
+        assert!(!files.is_empty(), "the corpus has nothing under {prefix}");
+        files
+    }
+}
+
+impl Requirement for Corpus {
+    fn met(&self) -> bool {
+        Self::root().join("MANIFEST.tsv").exists() || missing("the corpus (../shared/corpus)")
+    }
+}
+
+/// Another implementation, or a program to run the module in.
+#[derive(Clone, Copy, Debug)]
+pub enum Peer {
+    /// gost-engine, for [`Side::Engine`].
+    Engine,
+    /// The BouncyCastle libraries and a JDK.
+    BouncyCastle,
+    /// A program on the system's path, such as `certtool` or `nginx`.
+    Program(&'static str),
+}
+
+impl Peer {
+    /// The class path of BouncyCastle.
+    pub const JARS: &str =
+        "/usr/share/java/bcprov.jar:/usr/share/java/bcpkix.jar:/usr/share/java/bcutil.jar";
+}
+
+impl Requirement for Peer {
+    fn met(&self) -> bool {
+        match self {
+            Peer::Engine => {
+                let arch = env::consts::ARCH;
+                Path::new(&format!("/usr/lib/{arch}-linux-gnu/engines-3/gost.so")).exists()
+                    || missing("gost-engine (libengine-gost-openssl)")
+            }
+            Peer::BouncyCastle => {
+                (env::split_paths(Self::JARS).all(|jar| jar.exists())
+                    || missing("BouncyCastle (libbcpkix-java)"))
+                    && Peer::Program("javac").met()
+            }
+            Peer::Program(name) => {
+                env::split_paths(SYSTEM_PATH).any(|dir| dir.join(name).exists()) || missing(name)
+            }
+        }
+    }
+}
