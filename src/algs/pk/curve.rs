@@ -3,7 +3,7 @@
 use super::Error;
 use super::math::field::Field;
 use super::math::limbs::{self, Limbs};
-use super::math::model::{Affine, Model};
+use super::math::model::{Affine, Entry, Model};
 use super::math::montgomery::Montgomery;
 use super::math::multiply;
 use super::scheme::{PrimeGroup, Secret};
@@ -12,12 +12,17 @@ use super::scheme::{PrimeGroup, Secret};
 pub struct Curve<M, const N: usize, const K: usize> {
     model: M,
     scalars: Montgomery<N>,
+    base: &'static [Entry<N, K>],
 }
 
 impl<M: Model<N, K>, const N: usize, const K: usize> Curve<M, N, K> {
-    pub fn new(model: M) -> Self {
+    pub fn new(model: M, base: &'static [Entry<N, K>]) -> Self {
         let scalars = Montgomery::new(&model.params().q);
-        Self { model, scalars }
+        Self {
+            model,
+            scalars,
+            base,
+        }
     }
 
     fn coordinates(element: &[u8]) -> [Limbs<N>; 2] {
@@ -63,7 +68,7 @@ impl<M: Model<N, K> + Sync, const N: usize, const K: usize> PrimeGroup<N> for Cu
     }
 
     fn mul_base(&self, k: &Limbs<N>) -> Secret {
-        self.write(&multiply::mul(&self.model, k, &self.model.generator()))
+        self.write(&multiply::mul_base(&self.model, self.base, k))
     }
 
     fn shared_secret(&self, k: &Limbs<N>, element: &[u8]) -> Secret {
@@ -80,7 +85,9 @@ impl<M: Model<N, K> + Sync, const N: usize, const K: usize> PrimeGroup<N> for Cu
 
     fn commits_to_vartime(&self, ab: [&Limbs<N>; 2], element: &[u8], r: &Limbs<N>) -> bool {
         let (f, params) = (self.model.field(), self.model.params());
-        let Some(sum) = multiply::double_mul_vartime(&self.model, ab, &self.read(element)) else {
+        let Some(sum) =
+            multiply::double_mul_vartime(&self.model, self.base, ab, &self.read(element))
+        else {
             return false;
         };
         // Trying x = r, r + q and so on below p saves an inversion.

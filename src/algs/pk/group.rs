@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::curve::Curve;
-use super::math::curves::{self, CurveParams};
+use super::math::curves;
 use super::math::edwards::Edwards;
 use super::math::montgomery::Montgomery;
 use super::math::special::Special;
@@ -11,6 +11,9 @@ use super::math::weierstrass::Weierstrass;
 use super::modp::Modp;
 use super::modp_params;
 use super::scheme::PrimeGroup;
+use super::tables;
+#[cfg(all(target_arch = "x86_64", unix))]
+use super::x86::{adx::Adx, ifma::Ifma};
 use crate::algs::cpu::Tier;
 
 /// A parameter set. Sets that differ only in their OID are one group.
@@ -78,28 +81,57 @@ macro_rules! once {
     }};
 }
 
-/// A curve over a prime of no special form.
+/// The curve `$name` on a model of type `$type`.
+macro_rules! curve {
+    ($name:ident, $n:literal, $k:literal, $type:ty, $model:expr) => {
+        once!(Curve<$type, $n, $k>, $model, &tables::$name.0) as &dyn PrimeGroup<$n>
+    };
+}
+
+/// A curve over a prime of no special form, which is the same on every tier.
 macro_rules! general {
-    ($n:literal, $name:ident) => {
-        once!(
-            Curve<Weierstrass<Montgomery<$n>, $n>, $n, 2>,
-            general(&curves::$name)
+    ($name:ident, $n:literal) => {
+        curve!(
+            $name,
+            $n,
+            2,
+            Weierstrass<Montgomery<$n>, $n>,
+            Weierstrass::general(&curves::$name)
         )
     };
 }
 
-/// A curve over one of the two special primes.
+/// A curve over a special prime, on the best field that `$tier` has.
 macro_rules! special {
-    ($model:ident, $n:literal, $k:literal, $name:ident) => {
-        once!(
-            Curve<$model<Special<$n>, $n>, $n, $k>,
-            $model::new(Special, &curves::$name)
-        )
+    ($name:ident, $n:literal, $k:literal, $model:ident, $tier:ident) => {
+        'best: {
+            let params = &curves::$name;
+            #[cfg(all(target_arch = "x86_64", unix))]
+            if let Some(adx) = Adx::new($tier) {
+                break 'best curve!($name, $n, $k, $model<Adx<$n>, $n>, $model::new(adx, params));
+            }
+            curve!(
+                $name,
+                $n,
+                $k,
+                $model<Special<$n>, $n>,
+                $model::new(Special, params)
+            )
+        }
     };
 }
 
-fn general<const N: usize>(params: &'static CurveParams<N>) -> Weierstrass<Montgomery<N>, N> {
-    Weierstrass::new(Montgomery::new(&params.p), params)
+/// An Edwards curve, with `$l` limbs of 52 bits if `$tier` has IFMA.
+macro_rules! edwards {
+    ($name:ident, $n:literal, $l:literal, $tier:ident) => {
+        'best: {
+            #[cfg(all(target_arch = "x86_64", unix))]
+            if let Some(model) = Ifma::new($tier, &curves::$name) {
+                break 'best curve!($name, $n, 3, Ifma<$n, $l>, model);
+            }
+            special!($name, $n, 3, Edwards, $tier)
+        }
+    };
 }
 
 impl Group {
@@ -146,18 +178,19 @@ impl Group {
         (self as u8) < Self::ModpTest as u8
     }
 
-    pub(super) fn backend(self, _tier: Tier) -> Backend {
+    #[cfg_attr(not(all(target_arch = "x86_64", unix)), expect(unused))]
+    pub(super) fn backend(self, tier: Tier) -> Backend {
         use Backend::{Bits256, Bits512};
         match self {
-            Self::Test256 => Bits256(general!(4, TEST_256)),
-            Self::CryptoProA => Bits256(special!(Weierstrass, 4, 2, CRYPTOPRO_A)),
-            Self::CryptoProB => Bits256(general!(4, CRYPTOPRO_B)),
-            Self::CryptoProC => Bits256(general!(4, CRYPTOPRO_C)),
-            Self::Tc26A256 => Bits256(special!(Edwards, 4, 3, TC26_A_256)),
-            Self::Test512 => Bits512(general!(8, TEST_512)),
-            Self::Tc26A512 => Bits512(special!(Weierstrass, 8, 2, TC26_A_512)),
-            Self::Tc26B512 => Bits512(general!(8, TC26_B_512)),
-            Self::Tc26C512 => Bits512(special!(Edwards, 8, 3, TC26_C_512)),
+            Self::Test256 => Bits256(general!(TEST_256, 4)),
+            Self::CryptoProA => Bits256(special!(CRYPTOPRO_A, 4, 2, Weierstrass, tier)),
+            Self::CryptoProB => Bits256(general!(CRYPTOPRO_B, 4)),
+            Self::CryptoProC => Bits256(general!(CRYPTOPRO_C, 4)),
+            Self::Tc26A256 => Bits256(edwards!(TC26_A_256, 4, 5, tier)),
+            Self::Test512 => Bits512(general!(TEST_512, 8)),
+            Self::Tc26A512 => Bits512(special!(TC26_A_512, 8, 2, Weierstrass, tier)),
+            Self::Tc26B512 => Bits512(general!(TC26_B_512, 8)),
+            Self::Tc26C512 => Bits512(edwards!(TC26_C_512, 8, 10, tier)),
             Self::ModpTest => Bits256(once!(Modp<8>, &modp_params::TEST)),
             Self::ModpA => Bits256(once!(Modp<16>, &modp_params::A)),
             Self::ModpB => Bits256(once!(Modp<16>, &modp_params::B)),

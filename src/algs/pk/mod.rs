@@ -8,8 +8,11 @@ mod modp;
 mod modp_params;
 mod nonce;
 mod scheme;
+mod tables;
 #[cfg(test)]
 mod tests;
+#[cfg(all(target_arch = "x86_64", unix))]
+mod x86;
 
 use std::fmt;
 

@@ -5,13 +5,14 @@
 
 use super::curves::{CurveParams, EdwardsParams};
 use super::field::Field;
-use super::limbs::{self, Limbs};
+use super::limbs::Limbs;
 use super::model::{Affine, Entry, Model};
+use super::squares::{is_square_vartime, square_root};
 
 /// (U, V, Z, T).
 pub type Extended<const N: usize> = [Limbs<N>; 4];
 
-/// An Edwards curve over the field `F`, whose prime is 3 modulo 4.
+/// An Edwards curve over the field `F`, whose prime is one of the special two.
 pub struct Edwards<F, const N: usize> {
     field: F,
     params: &'static CurveParams<N>,
@@ -37,16 +38,6 @@ impl<F: Field<N>, const N: usize> Edwards<F, N> {
         let x = f.sub(x, &self.t);
         let (plus, minus) = (f.add(&x, &self.s), f.sub(&x, &self.s));
         [(&x, &plus), (y, &minus), (y, &plus), (&x, &minus)].map(|(a, b)| f.mul(a, b))
-    }
-
-    fn square_root(&self, a: &Limbs<N>) -> Option<Limbs<N>> {
-        let f = &self.field;
-        let above = limbs::add(f.modulus(), &limbs::small(1)).0;
-        let exponent: Limbs<N> = std::array::from_fn(|i| {
-            limbs::bits(&above, 64 * i + 2, 32) | limbs::bits(&above, 64 * i + 34, 32) << 32
-        });
-        let root = f.pow(a, &exponent);
-        f.equal(&f.square(&root), a).then_some(root)
     }
 }
 
@@ -78,10 +69,9 @@ impl<F: Field<N>, const N: usize> Model<N, 3> for Edwards<F, N> {
     fn in_subgroup_vartime(&self, [x, y]: &Affine<N>) -> bool {
         let f = &self.field;
         let x = f.sub(x, &self.t);
-        self.square_root(&x).is_some_and(|w| {
-            let scaled = f.add(&f.mul(&x, &f.add(&x, &self.s)), &f.mul(y, &w));
-            self.square_root(&f.twice(&scaled)).is_some()
-        })
+        let w = square_root(f, &x);
+        let scaled = f.add(&f.mul(&x, &f.add(&x, &self.s)), &f.mul(y, &w));
+        f.equal(&f.square(&w), &x) && is_square_vartime(&f.decode(&f.twice(&scaled)), f.modulus())
     }
 
     fn odd_multiples(&self, point: &Affine<N>, count: usize) -> Vec<Entry<N, 3>> {

@@ -32,8 +32,7 @@ pub trait Field<const N: usize> {
     fn half(&self, a: &Limbs<N>) -> Limbs<N> {
         let odd = limbs::mask(a[0] & 1 == 1);
         let (even, carry) = limbs::add(a, &self.modulus().map(|limb| limb & odd));
-        let above = limbs::shift_in(&even, u64::from(carry));
-        std::array::from_fn(|i| even[i] >> 1 | above[i] << 63)
+        limbs::shift_right(&even, u64::from(carry), 1)
     }
 
     fn one(&self) -> Limbs<N> {
@@ -53,6 +52,12 @@ pub trait Field<const N: usize> {
 
     fn equal(&self, a: &Limbs<N>, b: &Limbs<N>) -> bool {
         self.zero_mask(&self.sub(a, b)) != 0
+    }
+
+    /// `table[index]`, found by reading every entry.
+    #[inline(always)]
+    fn lookup<const K: usize>(&self, table: &[[Limbs<N>; K]], index: usize) -> [Limbs<N>; K] {
+        limbs::lookup(table, index)
     }
 
     /// The inverse, or zero for zero.
@@ -85,7 +90,7 @@ pub trait Field<const N: usize> {
             for _ in 0..4 {
                 result = self.square(&result);
             }
-            let [power] = limbs::lookup(&powers, limbs::bits(exponent, 4 * window, 4) as usize);
+            let [power] = self.lookup(&powers, limbs::bits(exponent, 4 * window, 4) as usize);
             result = self.mul(&result, &power);
         }
         result

@@ -71,6 +71,12 @@ pub fn zero_mask<const N: usize>(a: &Limbs<N>) -> u64 {
     mask(opaque(a.iter().fold(0, |any, limb| any | limb)) == 0)
 }
 
+/// All ones if two table indices are equal, else zero.
+#[inline(always)]
+pub fn equal_mask(a: usize, b: usize) -> u64 {
+    opaque((opaque((a ^ b) as u64).wrapping_sub(1) as i64 >> 63) as u64)
+}
+
 /// `a` where `mask` is all ones, `b` where it is zero.
 #[inline(always)]
 pub fn select<const N: usize>(mask: u64, a: &Limbs<N>, b: &Limbs<N>) -> Limbs<N> {
@@ -85,7 +91,7 @@ pub fn lookup<const N: usize, const K: usize>(
 ) -> [Limbs<N>; K] {
     let mut out = [[0; N]; K];
     for (i, entry) in table.iter().enumerate() {
-        let wanted = mask(opaque((i ^ index) as u64) == 0);
+        let wanted = equal_mask(i, index);
         for (out, limb) in out.as_flattened_mut().iter_mut().zip(entry.as_flattened()) {
             *out |= limb & wanted;
         }
@@ -142,6 +148,13 @@ pub fn shift_in<const N: usize>(a: &Limbs<N>, top: u64) -> Limbs<N> {
     from_fn(|i| if i + 1 < N { a[i + 1] } else { top })
 }
 
+/// Shifts right by 1 to 63 bits, bringing in the low bits of `top`.
+#[inline(always)]
+pub fn shift_right<const N: usize>(a: &Limbs<N>, top: u64, count: u32) -> Limbs<N> {
+    let above = shift_in(a, top);
+    from_fn(|i| a[i] >> count | above[i] << (64 - count))
+}
+
 /// `count` bits, fewer than 64, from the public position `start`. Bits past the end are zero.
 #[inline(always)]
 pub fn bits(a: &[u64], start: usize, count: usize) -> u64 {
@@ -151,9 +164,12 @@ pub fn bits(a: &[u64], start: usize, count: usize) -> u64 {
 }
 
 /// The position of the highest set bit, plus one.
-pub fn bit_length_vartime(a: &[u64]) -> usize {
-    let top = a.iter().rposition(|&limb| limb != 0);
-    top.map_or(0, |i| 64 * (i + 1) - a[i].leading_zeros() as usize)
+pub const fn bit_length_vartime(a: &[u64]) -> usize {
+    match a {
+        [] => 0,
+        [lower @ .., 0] => bit_length_vartime(lower),
+        [.., top] => 64 * a.len() - top.leading_zeros() as usize,
+    }
 }
 
 /// The inverse of an odd number modulo 2⁶⁴, by Newton's iteration.

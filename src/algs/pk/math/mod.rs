@@ -9,4 +9,5 @@ pub mod model;
 pub mod montgomery;
 pub mod multiply;
 pub mod special;
+pub mod squares;
 pub mod weierstrass;

@@ -57,9 +57,4 @@ pub trait Model<const N: usize, const K: usize> {
         let inverse = self.field().invert(&denominator);
         numerators.map(|numerator| self.field().mul(&numerator, &inverse))
     }
-
-    /// The base point.
-    fn generator(&self) -> Affine<N> {
-        [self.params().x, self.params().y].map(|integer| self.field().encode(&integer))
-    }
 }

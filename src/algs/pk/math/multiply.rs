@@ -1,7 +1,20 @@
 //! Scalar multiplication, on any model of a curve.
 
+use super::field::Field;
 use super::limbs::{self, Limbs};
 use super::model::{Affine, Entry, Model};
+
+/// The window for the base point.
+pub const BASE_WINDOW: usize = 5;
+/// The base point's table begins with this many odd multiples of G, for verifying.
+pub const VERIFY_ENTRIES: usize = 128;
+/// Then it has, for each window i, this many odd multiples of 2^(5i) G.
+pub const ROW_ENTRIES: usize = 1 << (BASE_WINDOW - 1);
+
+/// The entries in the base point's table, for a q of `bits` bits.
+pub const fn base_table_len(bits: usize) -> usize {
+    VERIFY_ENTRIES + bits.div_ceil(BASE_WINDOW) * ROW_ENTRIES
+}
 
 /// The window for a point that has no table yet: 8 odd multiples, or 16 on 512-bit curves.
 const fn fresh_window(limbs: usize) -> usize {
@@ -42,9 +55,29 @@ impl<const N: usize> OddDigits<N> {
         let half = 1 << (self.width - 1);
         let negative = limbs::mask((window & half == 0) & (i + 1 < self.count));
         let index = (window ^ negative) & (half - 1);
-        let entry = limbs::lookup(table, index as usize);
+        let entry = model.field().lookup(table, index as usize);
         model.negate_if(negative ^ self.flipped, &entry)
     }
+}
+
+/// kG for a secret 0 < k < q: one addition for each window, and no doubling.
+pub fn mul_base<M: Model<N, K>, const N: usize, const K: usize>(
+    model: &M,
+    base: &[Entry<N, K>],
+    k: &Limbs<N>,
+) -> M::Point {
+    let digits = OddDigits::new(k, &model.params().q, BASE_WINDOW);
+    let (rows, _) = base[VERIFY_ENTRIES..].as_chunks::<ROW_ENTRIES>();
+    let term = |i| digits.term(model, i, &rows[i]);
+    let mut sum = model.start(&term(0));
+    // Looking a term up one step early lets it overlap with the addition before it.
+    let mut next = term(1);
+    for i in 2..digits.count {
+        let current = std::mem::replace(&mut next, term(i));
+        model.add_distinct(&mut sum, &current);
+    }
+    model.add(&mut sum, &next);
+    sum
 }
 
 /// kP for a secret 0 < k < q and a public point of order q.
@@ -91,12 +124,12 @@ fn sparse_digits_vartime(k: &[u64], entries: usize) -> Vec<(usize, i64)> {
 /// aG + bP for public scalars and a point of order q, or `None` if both scalars are zero.
 pub fn double_mul_vartime<M: Model<N, K>, const N: usize, const K: usize>(
     model: &M,
+    base: &[Entry<N, K>],
     [a, b]: [&Limbs<N>; 2],
     point: &Affine<N>,
 ) -> Option<M::Point> {
     let fresh = model.odd_multiples(point, 1 << (fresh_window(N) - 1));
-    let base = model.odd_multiples(&model.generator(), 8);
-    let mut streams = [(a, &base[..]), (b, &fresh[..])]
+    let mut streams = [(a, &base[..VERIFY_ENTRIES]), (b, &fresh[..])]
         .map(|(k, table)| (sparse_digits_vartime(k, table.len()), table));
     let mut terms = std::iter::from_fn(|| {
         let next = |stream: &(Vec<(usize, i64)>, _)| stream.0.last().map(|digit| digit.0);

@@ -22,7 +22,7 @@ impl<const N: usize> Special<N> {
 
     /// Reduces `a + top * 2^(64N)` for a small `top`.
     #[inline(always)]
-    fn fold(a: &Limbs<N>, top: u64) -> Limbs<N> {
+    pub fn fold(a: &Limbs<N>, top: u64) -> Limbs<N> {
         let (mut sum, carry) = limbs::add(a, &limbs::small(top * Self::C));
         // A sum that wrapped round is small, so this cannot carry.
         sum[0] += limbs::mask(carry) & Self::C;

@@ -4,6 +4,7 @@ use super::curves::CurveParams;
 use super::field::Field;
 use super::limbs::{self, Limbs};
 use super::model::{Affine, Model};
+use super::montgomery::Montgomery;
 
 type Jacobian<const N: usize> = [Limbs<N>; 3];
 
@@ -13,6 +14,13 @@ pub struct Weierstrass<F, const N: usize> {
     params: &'static CurveParams<N>,
     /// The coefficient a, unless it is -3, as it is on all but the test curves.
     unusual_a: Option<Limbs<N>>,
+}
+
+impl<const N: usize> Weierstrass<Montgomery<N>, N> {
+    /// A curve over a prime of no special form.
+    pub fn general(params: &'static CurveParams<N>) -> Self {
+        Self::new(Montgomery::new(&params.p), params)
+    }
 }
 
 impl<F: Field<N>, const N: usize> Weierstrass<F, N> {

@@ -1,0 +1,4 @@
+//! Kernels for the curves over the special primes. Each is tested against its plain version.
+
+pub mod adx;
+pub mod ifma;
