@@ -31,7 +31,7 @@ pub trait Field<const N: usize> {
     #[inline(always)]
     fn half(&self, a: &Limbs<N>) -> Limbs<N> {
         let odd = limbs::mask(a[0] & 1 == 1);
-        let (even, carry) = limbs::add(a, &self.modulus().map(|limb| limb & odd));
+        let (even, carry) = limbs::add(a, &limbs::select(odd, self.modulus(), &[0; N]));
         limbs::shift_right(&even, u64::from(carry), 1)
     }
 

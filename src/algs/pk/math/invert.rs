@@ -28,15 +28,23 @@ pub fn invert<const N: usize>(a: &Limbs<N>, p: &Limbs<N>) -> Limbs<N> {
     let (mut d, mut e) = ([0; 9], split(&[1]));
     let mut zeta = -1;
     for _ in 0..150 * N / BATCH {
-        let matrix = batch(&mut zeta, f[0], g[0]);
-        [f, g] = matrix.map(|row| combine::<N>(row, &f, &g, 0, &modulus));
-        [d, e] = matrix.map(|[u, v]| {
-            // Add p to whichever is negative, then the multiple of p that clears the low limb.
+        let [top, bottom] = batch(&mut zeta, f[0], g[0]);
+        (f, g) = (
+            combine::<N>(top, &f, &g, 0, &modulus),
+            combine::<N>(bottom, &f, &g, 0, &modulus),
+        );
+        // Add p to whichever is negative, then the multiple of p that clears the low limb.
+        let multiple = |[u, v]: [i64; 2]| {
             let lift = (u & sign(d[N])) + (v & sign(e[N]));
-            let low = u.wrapping_mul(d[0]).wrapping_add(v.wrapping_mul(e[0]));
-            let multiple = lift - (p_inverse.wrapping_mul(low).wrapping_add(lift) & LIMB_MASK);
-            combine::<N>([u, v], &d, &e, multiple, &modulus)
-        });
+            lift - (p_inverse
+                .wrapping_mul(dot([u, v], d[0], e[0]))
+                .wrapping_add(lift)
+                & LIMB_MASK)
+        };
+        (d, e) = (
+            combine::<N>(top, &d, &e, multiple(top), &modulus),
+            combine::<N>(bottom, &d, &e, multiple(bottom), &modulus),
+        );
     }
     // Now f is 1 or -1.
     let d = normalise::<N>(&d, 1, &modulus);
@@ -52,13 +60,19 @@ fn sign(value: i64) -> i64 {
 /// The matrix of one batch. `zeta` is -(δ + ½).
 #[inline(always)]
 fn batch(zeta: &mut i64, mut f: i64, mut g: i64) -> Matrix {
-    let mut total = [[1, 0], [0, 1]];
+    let [[mut u, mut v], [mut q, mut r]] = [[1, 0], [0, 1]];
     for _ in 0..BATCH / RUN {
-        let matrix = run(zeta, f, g);
-        [f, g] = matrix.map(|[u, v]| u.wrapping_mul(f).wrapping_add(v.wrapping_mul(g)) >> RUN);
-        total = matrix.map(|[u, v]| [0, 1].map(|i| u * total[0][i] + v * total[1][i]));
+        let [top, bottom] = run(zeta, f, g);
+        (f, g) = (dot(top, f, g) >> RUN, dot(bottom, f, g) >> RUN);
+        (u, q) = (dot(top, u, q), dot(bottom, u, q));
+        (v, r) = (dot(top, v, r), dot(bottom, v, r));
     }
-    total
+    [[u, v], [q, r]]
+}
+
+#[inline(always)]
+fn dot([u, v]: [i64; 2], a: i64, b: i64) -> i64 {
+    u.wrapping_mul(a).wrapping_add(v.wrapping_mul(b))
 }
 
 #[inline(always)]
@@ -75,11 +89,12 @@ fn run(zeta: &mut i64, f: i64, g: i64) -> Matrix {
         g = (g + addend) >> 1;
         *zeta = (*zeta ^ swap) - 1;
     }
-    [f, g].map(|word| {
+    let row = |word: i64| {
         let row = (word + (1 << (FIELD - 1))) >> FIELD;
         let v = (row + (1 << (FIELD - 1))) >> FIELD;
         [row - (v << FIELD), v]
-    })
+    };
+    [row(f), row(g)]
 }
 
 /// (ua + vb + multiple * p) / 2⁶⁰, which is exact.
@@ -115,5 +130,5 @@ fn split(a: &[u64]) -> Signed {
 }
 
 fn join<const N: usize>(a: &Signed) -> Limbs<N> {
-    std::array::from_fn(|i| (a[i] as u64) >> (4 * i) | (a[i + 1] as u64) << (BATCH - 4 * i))
+    limbs::from_fn(|i| (a[i] as u64) >> (4 * i) | (a[i + 1] as u64) << (BATCH - 4 * i))
 }

@@ -1,9 +1,17 @@
 //! Unsigned integers of a fixed size. Constant-time unless the name says otherwise.
 
-use std::array::from_fn;
-
 /// An integer in 64-bit limbs, least significant first.
 pub type Limbs<const N: usize> = [u64; N];
+
+/// As `std::array::from_fn`, whose closure the compiler often declines to inline.
+#[inline(always)]
+pub fn from_fn<const N: usize>(limb: impl Fn(usize) -> u64) -> Limbs<N> {
+    let mut out = [0; N];
+    for (i, out) in out.iter_mut().enumerate() {
+        *out = limb(i);
+    }
+    out
+}
 
 /// Reads a big-endian constant written in upper-case hexadecimal.
 pub const fn hex<const N: usize>(text: &str) -> Limbs<N> {
