@@ -29,16 +29,16 @@ pub fn block_from_iv<B: Block>(iv: &[u8], expected: usize) -> Result<B, Error> {
     Ok(block)
 }
 
+/// The bytes that a mode hands the cipher at once: a whole number of batches of every kernel.
+pub const BATCH: usize = 1024;
+
 /// Stack space for a batch of blocks, wiped on drop.
 #[repr(align(64))]
-pub struct Scratch([u8; Self::SIZE]);
+pub struct Scratch<const N: usize>(pub [u8; N]);
 
-impl Scratch {
-    /// A whole number of batches of every kernel.
-    pub const SIZE: usize = 1024;
-
+impl<const N: usize> Scratch<N> {
     pub fn new() -> Self {
-        Self([0; Self::SIZE])
+        Self([0; N])
     }
 
     pub fn first(&mut self, len: usize) -> &mut [u8] {
@@ -46,7 +46,7 @@ impl Scratch {
     }
 }
 
-impl Drop for Scratch {
+impl<const N: usize> Drop for Scratch<N> {
     fn drop(&mut self) {
         // `Zeroize` would write byte by byte, which takes longer than encrypting them.
         self.0.fill(0);

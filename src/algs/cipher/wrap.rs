@@ -1,7 +1,7 @@
 //! Key wraps. An unwrapped key is handed out only when its MAC matches.
 
 use super::stream::check_mac;
-use super::{BlockCipher, Chain, Ctr, Error, Gost89, Gost89Mac, Key, Meshing, Omac, Sbox};
+use super::{BlockCipher, Cfb, Ctr, Error, Gost89, Gost89Mac, Key, Meshing, Omac, Sbox};
 use zeroize::Zeroizing;
 
 /// GOST 28147-89 key wrap, RFC 4357 section 6.1, of a key of 32 or 64 bytes.
@@ -64,8 +64,8 @@ pub fn diversify_kek(sbox: Sbox, kek: &Key, ukm: &[u8; 8]) -> Zeroizing<Key> {
             let sum = &mut sums[usize::from(!bits >> j & 1)];
             *sum = sum.wrapping_add(u32::from_le_bytes(*word));
         }
-        let mut iv = Zeroizing::new((u64::from(sums[1]) << 32 | u64::from(sums[0])).to_le_bytes());
-        Gost89::new(&key, sbox).chain(Chain::Cfb, &mut iv, &mut *key);
+        let iv = (u64::from(sums[1]) << 32 | u64::from(sums[0])).to_le_bytes();
+        Cfb::from_block(Gost89::new(&key, sbox), iv).encrypt(&mut *key);
     }
     key
 }

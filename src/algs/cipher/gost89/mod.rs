@@ -1,5 +1,9 @@
 //! GOST 28147-89 and Magma: one Feistel network in two byte orders.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
 mod sbox;
 
@@ -18,18 +22,29 @@ pub type Magma = Feistel<true>;
 /// The network behind [`Gost89`] and [`Magma`].
 #[derive(Clone)]
 pub struct Feistel<const BIG_ENDIAN: bool> {
+    network: Network,
+}
+
+#[derive(Clone)]
+struct Network {
     keys: Zeroizing<[u32; 8]>,
     sbox: Sbox,
     tier: Tier,
 }
 
-/// Which key each round takes, RFC 5830 section 5. The MAC runs the first 16 of these.
-const ENCRYPT: [u8; 32] = [
-    0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7, 7, 6, 5, 4, 3, 2, 1, 0,
-];
-const DECRYPT: [u8; 32] = [
-    0, 1, 2, 3, 4, 5, 6, 7, 7, 6, 5, 4, 3, 2, 1, 0, 7, 6, 5, 4, 3, 2, 1, 0, 7, 6, 5, 4, 3, 2, 1, 0,
-];
+/// Which key each round takes, two rounds at a time, RFC 5830 section 5.
+type Order = [[u8; 2]];
+const ENCRYPT: &Order = &order(24);
+const DECRYPT: &Order = &order(8);
+const MAC: &Order = ENCRYPT.split_at(8).0;
+
+/// The keys are taken in order for `forward` rounds, and in reverse order after that.
+const fn order(forward: usize) -> [[u8; 2]; 16] {
+    table!(pair in 0..16 => table!(i in 0..2 => {
+        let round = 2 * pair + i;
+        (if round < forward { round % 8 } else { 7 - round % 8 }) as u8
+    }))
+}
 
 impl Gost89 {
     /// Keys the cipher on the current tier.
@@ -44,7 +59,11 @@ impl Gost89 {
 
     /// The inner loop of the MAC, RFC 5830 section 8.
     pub(super) fn absorb_16_rounds(&self, state: &mut [u8; 8], blocks: &[u8]) {
-        portable::absorb_16_rounds(self, state, blocks.as_chunks().0);
+        let mut sum = u64::from_le_bytes(*state);
+        for block in blocks.as_chunks().0 {
+            sum = self.network.rounds(MAC, sum ^ u64::from_le_bytes(*block));
+        }
+        *state = sum.to_le_bytes();
     }
 }
 
@@ -63,7 +82,8 @@ impl Magma {
 impl<const BIG_ENDIAN: bool> Feistel<BIG_ENDIAN> {
     fn keyed(key: &Key, sbox: Sbox, tier: Tier) -> Self {
         let keys = Zeroizing::default();
-        let mut cipher = Self { keys, sbox, tier };
+        let network = Network { keys, sbox, tier };
+        let mut cipher = Self { network };
         cipher.rekey(key);
         cipher
     }
@@ -73,11 +93,11 @@ impl<const BIG_ENDIAN: bool> BlockCipher for Feistel<BIG_ENDIAN> {
     type Block = [u8; 8];
 
     fn tier(&self) -> Tier {
-        self.tier
+        self.network.tier
     }
 
     fn rekey(&mut self, key: &Key) {
-        for (word, bytes) in self.keys.iter_mut().zip(key.as_chunks().0) {
+        for (word, bytes) in self.network.keys.iter_mut().zip(key.as_chunks().0) {
             *word = match BIG_ENDIAN {
                 true => u32::from_be_bytes(*bytes),
                 false => u32::from_le_bytes(*bytes),
@@ -86,10 +106,52 @@ impl<const BIG_ENDIAN: bool> BlockCipher for Feistel<BIG_ENDIAN> {
     }
 
     fn encrypt(&self, blocks: &mut [u8]) {
-        portable::ecb(self, &ENCRYPT, blocks.as_chunks_mut().0);
+        self.network.ecb::<BIG_ENDIAN>(ENCRYPT, blocks);
     }
 
     fn decrypt(&self, blocks: &mut [u8]) {
-        portable::ecb(self, &DECRYPT, blocks.as_chunks_mut().0);
+        self.network.ecb::<BIG_ENDIAN>(DECRYPT, blocks);
+    }
+
+    #[inline]
+    fn encrypt_block(&self, block: Self::Block) -> Self::Block {
+        self.network.one::<BIG_ENDIAN>(ENCRYPT, block)
+    }
+}
+
+impl Network {
+    #[inline]
+    fn key(&self, index: u8) -> u32 {
+        self.keys[usize::from(index % 8)]
+    }
+
+    /// Runs rounds on N1, the low half of `block`, and N2, the high half.
+    #[inline]
+    fn rounds(&self, order: &Order, block: u64) -> u64 {
+        on_tier!(self.tier,
+            avx512 => avx512::rounds(self, order, block),
+            avx2 => avx2::rounds(self, order, block),
+            _ => portable::rounds(self, order, block),
+        )
+    }
+
+    #[inline]
+    fn one<const BE: bool>(&self, order: &Order, block: [u8; 8]) -> [u8; 8] {
+        let ordered = |number: u64| if BE { number.swap_bytes() } else { number };
+        let output = self.rounds(order, ordered(u64::from_le_bytes(block)));
+        // The last round does not exchange the halves.
+        ordered(output.rotate_left(32)).to_le_bytes()
+    }
+
+    fn ecb<const BE: bool>(&self, order: &Order, blocks: &mut [u8]) {
+        let blocks = blocks.as_chunks_mut::<8>().0.as_flattened_mut();
+        let rest = on_tier!(self.tier,
+            avx512 => avx512::batched::<BE>(self, order, blocks),
+            avx2 => avx2::batched::<BE>(self, order, blocks),
+            _ => blocks,
+        );
+        for block in rest.as_chunks_mut().0 {
+            *block = self.one::<BE>(order, *block);
+        }
     }
 }

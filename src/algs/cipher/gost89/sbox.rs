@@ -37,13 +37,7 @@ impl Sbox {
     /// `rows()[i][x]` replaces the value `x` in bits `4 * i..4 * i + 4` of a word.
     pub const fn rows(self) -> [[u8; 16]; 8] {
         let digits = self.digits();
-        let mut rows = [[0; 16]; 8];
-        let mut n = 0;
-        while n < 128 {
-            rows[n / 16][n % 16] = (digits[n / 16] >> (60 - n % 16 * 4)) as u8 & 15;
-            n += 1;
-        }
-        rows
+        table!(i in 0..8 => table!(x in 0..16 => (digits[i] >> (60 - 4 * x)) as u8 & 15))
     }
 
     /// K1 to K8. The hexadecimal digits of each are its outputs for 0 to 15, left to right.

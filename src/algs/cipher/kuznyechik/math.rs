@@ -35,15 +35,7 @@ pub const L: [Block; 16] = matrix(false);
 pub const L_INVERSE: [Block; 16] = matrix(true);
 
 /// C_1 to C_32, section 4.4.
-pub const ROUND_CONSTANTS: [Block; 32] = {
-    let mut constants = [[0; 16]; 32];
-    let mut i = 0;
-    while i < 32 {
-        constants[i] = scale(L[15], i as u8 + 1);
-        i += 1;
-    }
-    constants
-};
+pub const ROUND_CONSTANTS: [Block; 32] = table!(i in 0..32 => scale(L[15], i as u8 + 1));
 
 pub const fn invert(permutation: &[u8; 256]) -> [u8; 256] {
     let mut inverse = [0; 256];
@@ -71,13 +63,8 @@ pub const fn multiply(a: u8, b: u8) -> u8 {
     multiply_modulo(a, b, 0xc3)
 }
 
-pub const fn scale(mut block: Block, factor: u8) -> Block {
-    let mut i = 0;
-    while i < 16 {
-        block[i] = multiply(block[i], factor);
-        i += 1;
-    }
-    block
+pub const fn scale(block: Block, factor: u8) -> Block {
+    table!(i in 0..16 => multiply(block[i], factor))
 }
 
 const fn l(block: u128) -> u128 {

@@ -1,5 +1,9 @@
 //! Kuznyechik.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod math;
 mod portable;
 
@@ -31,6 +35,15 @@ impl Kuznyechik {
         cipher.rekey(key);
         cipher
     }
+
+    fn ecb<const DECRYPT: bool>(&self, blocks: &mut [u8]) {
+        let blocks = blocks.as_chunks_mut::<16>().0.as_flattened_mut();
+        on_tier!(self.tier,
+            avx512 => avx512::ecb::<DECRYPT>(&self.keys, blocks),
+            avx2 => avx2::ecb::<DECRYPT>(&self.keys, blocks),
+            _ => portable::ecb::<DECRYPT>(&self.keys, blocks),
+        );
+    }
 }
 
 impl BlockCipher for Kuznyechik {
@@ -41,14 +54,29 @@ impl BlockCipher for Kuznyechik {
     }
 
     fn rekey(&mut self, key: &Key) {
-        portable::expand(key, &mut self.keys);
+        let keys = &mut *self.keys;
+        keys[..2].as_flattened_mut().copy_from_slice(key);
+        on_tier!(self.tier,
+            avx512 => avx512::expand(keys),
+            avx2 => avx2::expand(keys),
+            _ => portable::expand(keys),
+        );
     }
 
     fn encrypt(&self, blocks: &mut [u8]) {
-        portable::encrypt(&self.keys, blocks.as_chunks_mut().0);
+        self.ecb::<false>(blocks);
     }
 
     fn decrypt(&self, blocks: &mut [u8]) {
-        portable::decrypt(&self.keys, blocks.as_chunks_mut().0);
+        self.ecb::<true>(blocks);
+    }
+
+    #[inline]
+    fn encrypt_block(&self, block: Self::Block) -> Self::Block {
+        on_tier!(self.tier,
+            avx512 => avx512::one::<false>(&self.keys, &block),
+            avx2 => avx2::encrypt_block(&self.keys, &block),
+            _ => portable::encrypt(&self.keys, &block),
+        )
     }
 }

@@ -2,7 +2,6 @@
 
 use super::RoundKeys;
 use super::math::{Block, L, L_INVERSE, PI_INVERSE, ROUND_CONSTANTS, scale};
-use crate::algs::cipher::Key;
 
 /// What each value of each byte adds to the result.
 type Table = [[u128; 256]; 16];
@@ -44,8 +43,8 @@ fn number(block: &Block) -> u128 {
     u128::from_le_bytes(*block)
 }
 
-pub fn expand(key: &Key, keys: &mut RoundKeys) {
-    keys[..2].as_flattened_mut().copy_from_slice(key);
+/// Derives the other round keys from the first two.
+pub fn expand(keys: &mut RoundKeys) {
     let (mut a, mut b) = (number(&keys[0]), number(&keys[1]));
     for (pair, constants) in keys[2..].chunks_mut(2).zip(ROUND_CONSTANTS.chunks(8)) {
         for constant in constants {
@@ -55,21 +54,27 @@ pub fn expand(key: &Key, keys: &mut RoundKeys) {
     }
 }
 
-pub fn encrypt(keys: &RoundKeys, blocks: &mut [Block]) {
-    for block in blocks {
-        let round = |x, key| look_up(&S_THEN_L, x) ^ number(key);
-        let first = number(block) ^ number(&keys[0]);
-        *block = keys[1..].iter().fold(first, round).to_le_bytes();
-    }
+pub fn encrypt(keys: &RoundKeys, block: &Block) -> Block {
+    let round = |x, key| look_up(&S_THEN_L, x) ^ number(key);
+    let first = number(block) ^ number(&keys[0]);
+    keys[1..].iter().fold(first, round).to_le_bytes()
 }
 
-pub fn decrypt(keys: &RoundKeys, blocks: &mut [Block]) {
-    for block in blocks {
-        let round = |x, key| {
-            let bytes = look_up(&UNDO_L, x).to_le_bytes();
-            number(&bytes.map(|byte| PI_INVERSE[usize::from(byte)])) ^ number(key)
+fn decrypt(keys: &RoundKeys, block: &Block) -> Block {
+    let round = |x, key| {
+        let bytes = look_up(&UNDO_L, x).to_le_bytes();
+        number(&bytes.map(|byte| PI_INVERSE[usize::from(byte)])) ^ number(key)
+    };
+    let first = number(block) ^ number(&keys[9]);
+    keys[..9].iter().rfold(first, round).to_le_bytes()
+}
+
+pub fn ecb<const DECRYPT: bool>(keys: &RoundKeys, blocks: &mut [u8]) {
+    for block in blocks.as_chunks_mut().0 {
+        *block = if DECRYPT {
+            decrypt(keys, block)
+        } else {
+            encrypt(keys, block)
         };
-        let first = number(block) ^ number(&keys[9]);
-        *block = keys[..9].iter().rfold(first, round).to_le_bytes();
     }
 }

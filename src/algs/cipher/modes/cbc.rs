@@ -1,7 +1,8 @@
 //! Cipher block chaining.
 
-use crate::algs::cipher::stream::{Scratch, block_from_iv, xor};
-use crate::algs::cipher::{BlockCipher, Chain, Error};
+use super::bulk;
+use crate::algs::cipher::stream::{BATCH, Scratch, block_from_iv};
+use crate::algs::cipher::{Block, BlockCipher, Error};
 use zeroize::Zeroizing;
 
 /// CBC, GOST R 34.13-2015 section 5.4. It takes whole blocks; padding is the caller's.
@@ -21,19 +22,24 @@ impl<C: BlockCipher> Cbc<C> {
     /// Encrypts the next blocks.
     pub fn encrypt(&mut self, blocks: &mut [u8]) -> Result<(), Error> {
         Self::check(blocks)?;
-        self.cipher.chain(Chain::Cbc, &mut self.register, blocks);
+        let mut register = *self.register;
+        for block in blocks.chunks_exact_mut(C::BLOCK) {
+            register = self.cipher.encrypt_block(register.xor(Block::read(block)));
+            block.copy_from_slice(register.as_ref());
+        }
+        *self.register = register;
         Ok(())
     }
 
     /// Decrypts the next blocks.
     pub fn decrypt(&mut self, blocks: &mut [u8]) -> Result<(), Error> {
         Self::check(blocks)?;
-        let mut scratch = Scratch::new();
-        for batch in blocks.chunks_mut(Scratch::SIZE) {
+        let mut scratch = Scratch::<BATCH>::new();
+        for batch in blocks.chunks_mut(BATCH) {
             let previous = scratch.first(batch.len());
             shift_through(self.register.as_mut(), batch, previous);
             self.cipher.decrypt(batch);
-            xor(batch, previous);
+            bulk::xor(self.cipher.tier(), batch, previous);
         }
         Ok(())
     }

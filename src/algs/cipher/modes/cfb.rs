@@ -1,9 +1,10 @@
 //! Cipher feedback.
 
+use super::bulk;
 use super::cbc::shift_through;
 use super::meshing::{Meshing, mesh_with_iv};
-use crate::algs::cipher::stream::{Scratch, Sections, block_from_iv, xor};
-use crate::algs::cipher::{BlockCipher, Chain, Error, Gost89};
+use crate::algs::cipher::stream::{BATCH, Scratch, Sections, block_from_iv};
+use crate::algs::cipher::{Block, BlockCipher, Error, Gost89};
 use zeroize::Zeroizing;
 
 /// CFB with whole-block feedback: GOST R 34.13-2015 section 5.5 and RFC 5830 section 7.
@@ -28,24 +29,24 @@ impl Cfb<Gost89> {
 impl<C: BlockCipher> Cfb<C> {
     /// Starts from an IV of one block. The key never changes.
     pub fn new(cipher: C, iv: &[u8]) -> Result<Self, Error> {
-        Ok(Self {
+        Ok(Self::from_block(cipher, block_from_iv(iv, C::BLOCK)?))
+    }
+
+    pub(in crate::algs::cipher) fn from_block(cipher: C, iv: C::Block) -> Self {
+        Self {
             cipher,
-            register: Zeroizing::new(block_from_iv(iv, C::BLOCK)?),
+            register: Zeroizing::new(iv),
             unused: 0,
             sections: Sections::new(None),
-        })
+        }
     }
 
     /// Encrypts the next bytes.
     pub fn encrypt(&mut self, data: &mut [u8]) {
-        self.process(
-            data,
-            |cipher, register, blocks| cipher.chain(Chain::Cfb, register, blocks),
-            |stream, byte| {
-                *byte ^= *stream;
-                *stream = *byte;
-            },
-        );
+        self.process(data, encrypt_blocks, |stream, byte| {
+            *byte ^= *stream;
+            *stream = *byte;
+        });
     }
 
     /// Decrypts the next bytes.
@@ -81,7 +82,7 @@ impl<C: BlockCipher> Cfb<C> {
                 whole(&self.cipher, &mut self.register, blocks);
             }
             if !tail.is_empty() {
-                self.cipher.encrypt(self.register.as_mut());
+                *self.register = self.cipher.encrypt_block(*self.register);
                 part(self.register.as_mut(), tail);
                 self.unused = C::BLOCK - tail.len();
             }
@@ -89,12 +90,21 @@ impl<C: BlockCipher> Cfb<C> {
     }
 }
 
+fn encrypt_blocks<C: BlockCipher>(cipher: &C, register: &mut C::Block, blocks: &mut [u8]) {
+    let mut last = *register;
+    for block in blocks.chunks_exact_mut(C::BLOCK) {
+        last = cipher.encrypt_block(last).xor(Block::read(block));
+        block.copy_from_slice(last.as_ref());
+    }
+    *register = last;
+}
+
 fn decrypt_blocks<C: BlockCipher>(cipher: &C, register: &mut C::Block, blocks: &mut [u8]) {
-    let mut scratch = Scratch::new();
-    for batch in blocks.chunks_mut(Scratch::SIZE) {
+    let mut scratch = Scratch::<BATCH>::new();
+    for batch in blocks.chunks_mut(BATCH) {
         let stream = scratch.first(batch.len());
         shift_through(register.as_mut(), batch, stream);
         cipher.encrypt(stream);
-        xor(batch, stream);
+        bulk::xor(cipher.tier(), batch, stream);
     }
 }

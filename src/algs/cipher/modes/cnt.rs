@@ -1,7 +1,7 @@
 //! The counter mode of GOST 28147-89.
 
+use super::counter::{Step, xor_stream};
 use super::meshing::{Meshing, mesh_with_iv};
-use crate::algs::cipher::block::xor_encrypted;
 use crate::algs::cipher::stream::{Leftover, Sections, block_from_iv};
 use crate::algs::cipher::{BlockCipher, Error, Gost89};
 use zeroize::Zeroizing;
@@ -33,16 +33,15 @@ impl Cnt {
     pub fn apply(&mut self, data: &mut [u8]) {
         self.leftover.apply(data, |blocks| {
             if !std::mem::replace(&mut self.started, true) {
-                self.cipher.encrypt(&mut *self.counter);
+                *self.counter = self.cipher.encrypt_block(*self.counter);
             }
             for (rekey, piece) in self.sections.split(blocks) {
                 if rekey {
                     mesh_with_iv(&mut self.cipher, &mut self.counter);
                 }
-                xor_encrypted(&self.cipher, piece, || {
-                    *self.counter = step(*self.counter);
-                    *self.counter
-                });
+                let mut next = Step::Cnt.advance(*self.counter, 1);
+                *self.counter = Step::Cnt.advance(next, piece.len() / Gost89::BLOCK - 1);
+                xor_stream(&self.cipher, &mut next, Step::Cnt, piece);
             }
         });
     }
@@ -51,12 +50,4 @@ impl Cnt {
     pub fn iv(&self) -> &[u8] {
         &*self.counter
     }
-}
-
-/// Adds C2 to N3 modulo 2^32, and C1 to N4 modulo 2^32 - 1.
-fn step(counter: [u8; 8]) -> [u8; 8] {
-    let counter = u64::from_le_bytes(counter);
-    let n3 = (counter as u32).wrapping_add(0x0101_0101);
-    let n4 = (counter >> 32) + 0x0101_0104;
-    ((n4 + (n4 >> 32)) << 32 | u64::from(n3)).to_le_bytes()
 }

@@ -1,7 +1,8 @@
 //! Counter mode, with or without ACPKM re-keying.
 
+use super::counter::{Step, xor_stream};
 use crate::algs::cipher::stream::{Leftover, Sections, block_from_iv};
-use crate::algs::cipher::{Block, BlockCipher, Error, Half, Key};
+use crate::algs::cipher::{Block, BlockCipher, Error, Key};
 use zeroize::Zeroizing;
 
 /// CTR (GOST R 34.13-2015 section 5.2) and CTR-ACPKM (RFC 8645 section 6.2.2).
@@ -64,7 +65,7 @@ fn xor_blocks<C: BlockCipher>(cipher: &C, counter: &mut C::Block, mut blocks: &m
         let number = counter.to_be_number();
         let count = (period - number % period).min((blocks.len() / C::BLOCK) as u128);
         let (run, rest) = blocks.split_at_mut(count as usize * C::BLOCK);
-        cipher.xor_counters(*counter, Half::Right, run);
+        xor_stream(cipher, counter, Step::Right, run);
         *counter = Block::from_be_number(number.wrapping_add(count));
         blocks = rest;
     }

@@ -1,6 +1,8 @@
 //! GF(2^64) and GF(2^128) as OMAC and MGM use them: a block is a big-endian polynomial.
 
 use crate::algs::cipher::Block;
+use crate::algs::cpu::Tier;
+use std::hint::black_box;
 
 /// The field's polynomial without its leading term.
 const fn polynomial<B>() -> u128 {
@@ -10,22 +12,110 @@ const fn polynomial<B>() -> u128 {
 /// Multiplies by x.
 pub fn double<B: Block>(block: B) -> B {
     let number = block.to_be_number();
-    let carry = std::hint::black_box(number >> (8 * size_of::<B>() - 1));
-    B::from_be_number((number << 1) ^ (carry.wrapping_neg() & polynomial::<B>()))
+    let carry = black_box((number >> (8 * size_of::<B>() - 1)).wrapping_neg());
+    B::from_be_number((number << 1) ^ (carry & polynomial::<B>()))
 }
 
-/// The sum of the products of the blocks of `a` and `b`, pair by pair.
-pub fn dot<B: Block>(a: &[u8], b: &[u8]) -> B {
+/// The sum of the products of the blocks of `secret` and `public`, pair by pair.
+pub fn dot<B: Block>(tier: Tier, secret: &[u8], public: &[u8]) -> B {
+    on_tier!(tier,
+        avx512 => clmul::dot_avx512(secret, public),
+        avx2 => clmul::dot(secret, public),
+        _ => dot_portable(secret, public),
+    )
+}
+
+/// Sorts the secret blocks into buckets by each nibble of the public ones, so that the
+/// multiplying is done once for all of them.
+fn dot_portable<B: Block>(secret: &[u8], public: &[u8]) -> B {
     let size = size_of::<B>();
-    let mut sum = 0;
-    for (a, b) in a.chunks_exact(size).zip(b.chunks_exact(size)) {
-        let mut power = B::default();
-        power.as_mut().copy_from_slice(a);
-        for bit in 0..8 * size {
-            let set = u128::from(b[size - 1 - bit / 8] >> (bit % 8) & 1);
-            sum ^= set.wrapping_neg() & power.to_be_number();
-            power = double(power);
+    let mut sum = B::default();
+    for nibble in 0..2 * size {
+        let mut buckets = [B::default(); 16];
+        for (secret, public) in secret.chunks_exact(size).zip(public.chunks_exact(size)) {
+            let bucket = &mut buckets[usize::from(public[nibble / 2] >> (4 - nibble % 2 * 4) & 15)];
+            *bucket = bucket.xor(B::read(secret));
+        }
+        for bit in [8, 4, 2, 1] {
+            sum = double(sum);
+            for low in 0..bit {
+                sum = sum.xor(buckets[bit + low]);
+                buckets[low] = buckets[low].xor(buckets[bit + low]);
+            }
         }
     }
-    B::from_be_number(sum)
+    sum
+}
+
+/// Carry-less products are summed as they are, and reduced once.
+#[cfg(target_arch = "x86_64")]
+mod clmul {
+    use super::{Block, polynomial};
+    use crate::algs::cipher::simd::Vector;
+    use std::arch::x86_64::*;
+
+    /// Makes each block in a register little-endian.
+    fn byte_order<B>() -> __m128i {
+        __m128i::load(&std::array::from_fn(|i| (i ^ (size_of::<B>() - 1)) as u8))
+    }
+
+    #[target_feature(enable = "avx2,pclmulqdq")]
+    pub fn dot<B: Block>(a: &[u8], b: &[u8]) -> B {
+        finish([_mm_setzero_si128(); 3], a, b)
+    }
+
+    #[target_feature(enable = "avx512f,avx512bw,vpclmulqdq")]
+    pub fn dot_avx512<B: Block>(a: &[u8], b: &[u8]) -> B {
+        let order = _mm512_broadcast_i32x4(byte_order::<B>());
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks(), b.as_chunks());
+        let [mut low, mut middle, mut high] = [_mm512_setzero_si512(); 3];
+        for (a, b) in a.iter().zip(b) {
+            let a = _mm512_shuffle_epi8(__m512i::load(a), order);
+            let b = _mm512_shuffle_epi8(__m512i::load(b), order);
+            low = _mm512_xor_si512(low, _mm512_clmulepi64_epi128::<0x00>(a, b));
+            high = _mm512_xor_si512(high, _mm512_clmulepi64_epi128::<0x11>(a, b));
+            if size_of::<B>() == 16 {
+                middle = _mm512_xor_si512(middle, _mm512_clmulepi64_epi128::<0x01>(a, b));
+                middle = _mm512_xor_si512(middle, _mm512_clmulepi64_epi128::<0x10>(a, b));
+            }
+        }
+        let fold = |x| {
+            let x = _mm256_xor_si256(_mm512_castsi512_si256(x), _mm512_extracti64x4_epi64::<1>(x));
+            _mm_xor_si128(_mm256_castsi256_si128(x), _mm256_extracti128_si256::<1>(x))
+        };
+        finish([fold(low), fold(middle), fold(high)], a_rest, b_rest)
+    }
+
+    /// Adds the products of `a` and `b` to the sums so far, and reduces the total.
+    #[inline]
+    #[target_feature(enable = "avx2,pclmulqdq")]
+    fn finish<B: Block>([mut low, mut middle, mut high]: [__m128i; 3], a: &[u8], b: &[u8]) -> B {
+        let number = |bytes| __m128i::load(&B::read(bytes).to_be_number().to_le_bytes());
+        let size = size_of::<B>();
+        for (a, b) in a.chunks_exact(size).zip(b.chunks_exact(size)) {
+            let (a, b) = (number(a), number(b));
+            low = _mm_xor_si128(low, _mm_clmulepi64_si128::<0x00>(a, b));
+            if size == 16 {
+                middle = _mm_xor_si128(middle, _mm_clmulepi64_si128::<0x01>(a, b));
+                middle = _mm_xor_si128(middle, _mm_clmulepi64_si128::<0x10>(a, b));
+                high = _mm_xor_si128(high, _mm_clmulepi64_si128::<0x11>(a, b));
+            }
+        }
+        let polynomial = _mm_cvtsi64_si128(polynomial::<B>() as i64);
+        let reduce_top = |x| _mm_clmulepi64_si128::<0x01>(x, polynomial);
+        let sum = if size == 8 {
+            let sum = _mm_xor_si128(low, high);
+            let once = reduce_top(sum);
+            _mm_xor_si128(_mm_xor_si128(sum, once), reduce_top(once))
+        } else {
+            let lower = |x, above| {
+                _mm_xor_si128(
+                    _mm_xor_si128(x, _mm_slli_si128::<8>(above)),
+                    reduce_top(above),
+                )
+            };
+            lower(low, lower(middle, high))
+        };
+        B::from_be_number(u128::from_le_bytes(sum.bytes()))
+    }
 }

@@ -34,5 +34,5 @@ pub(super) fn mesh(cipher: &mut impl BlockCipher) {
 /// Moves to the next key and encrypts the IV under it.
 pub(super) fn mesh_with_iv<T: BlockCipher>(cipher: &mut T, iv: &mut T::Block) {
     mesh(cipher);
-    cipher.encrypt(iv.as_mut());
+    *iv = cipher.encrypt_block(*iv);
 }

@@ -1,8 +1,9 @@
 //! Multilinear Galois Mode.
 
+use super::counter::{self, Step};
 use super::field::dot;
-use crate::algs::cipher::stream::{Leftover, Pending, Scratch, block_from_iv, check_mac, xor};
-use crate::algs::cipher::{Block, BlockCipher, Error, Half};
+use crate::algs::cipher::stream::{BATCH, Leftover, Pending, Scratch, block_from_iv, check_mac};
+use crate::algs::cipher::{Block, BlockCipher, Error};
 use zeroize::Zeroizing;
 
 /// MGM, RFC 9058: one message's associated data, then its text, then its tag.
@@ -35,11 +36,15 @@ impl<C: BlockCipher> Mgm<C> {
     /// Starts a message. The nonce is one block, whose first bit is ignored.
     pub fn new(cipher: C, nonce: &[u8]) -> Result<Self, Error> {
         let nonce: C::Block = block_from_iv(nonce, C::BLOCK)?;
-        let (mut y, mut z) = (Zeroizing::new(nonce), Zeroizing::new(nonce));
-        y.as_mut()[0] &= 0x7f;
-        z.as_mut()[0] |= 0x80;
-        cipher.encrypt(y.as_mut());
-        cipher.encrypt(z.as_mut());
+        let mut pair = Scratch::<32>::new();
+        let pair = pair.first(2 * C::BLOCK);
+        for block in pair.chunks_exact_mut(C::BLOCK) {
+            block.copy_from_slice(nonce.as_ref());
+        }
+        pair[0] &= 0x7f;
+        pair[C::BLOCK] |= 0x80;
+        cipher.encrypt(pair);
+        let [y, z] = [&pair[..C::BLOCK], &pair[C::BLOCK..]].map(|b| Zeroizing::new(Block::read(b)));
         let sum = Zeroizing::default();
         Ok(Self {
             cipher,
@@ -85,13 +90,13 @@ impl<C: BlockCipher> Mgm<C> {
             return Err(Error::EmptyMessage);
         }
         let bits = u128::from(8 * self.aad_len) << (4 * C::BLOCK) | u128::from(8 * self.text_len);
-        let last = [self.pending.padded().0, Block::from_be_number(bits)];
+        let mut last = [0; 32];
+        let (data, lengths) = last[..2 * C::BLOCK].split_at_mut(C::BLOCK);
+        data.copy_from_slice(self.pending.padded().0.as_ref());
+        lengths.copy_from_slice(C::Block::from_be_number(bits).as_ref());
         let mut hash = self.hash.clone();
-        for block in last {
-            hash.absorb(&self.cipher, block.as_ref());
-        }
-        self.cipher.encrypt(hash.sum.as_mut());
-        Ok(*hash.sum)
+        hash.absorb(&self.cipher, &last[..2 * C::BLOCK]);
+        Ok(self.cipher.encrypt_block(*hash.sum))
     }
 
     /// Compares a tag of 4 bytes to one block with the message's, in constant time.
@@ -131,21 +136,18 @@ impl<C: BlockCipher> Mgm<C> {
 
     fn apply_stream(&mut self, data: &mut [u8]) {
         self.leftover.apply(data, |blocks| {
-            self.cipher.xor_counters(*self.y, Half::Right, blocks);
-            *self.y = self.y.add(Half::Right, blocks.len() / C::BLOCK);
+            counter::xor_stream(&self.cipher, &mut self.y, Step::Right, blocks);
         });
     }
 }
 
 impl<C: BlockCipher> Hash<C> {
     fn absorb(&mut self, cipher: &C, blocks: &[u8]) {
-        let mut scratch = Scratch::new();
-        for batch in blocks.chunks(Scratch::SIZE) {
+        let mut scratch = Scratch::<BATCH>::new();
+        for batch in blocks.chunks(BATCH) {
             let h = scratch.first(batch.len());
-            h.fill(0);
-            cipher.xor_counters(*self.z, Half::Left, h);
-            *self.z = self.z.add(Half::Left, batch.len() / C::BLOCK);
-            xor(self.sum.as_mut(), dot::<C::Block>(h, batch).as_ref());
+            counter::stream(cipher, &mut self.z, Step::Left, h);
+            *self.sum = self.sum.xor(dot(cipher.tier(), h, batch));
         }
     }
 }

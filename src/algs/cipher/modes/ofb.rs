@@ -1,7 +1,7 @@
 //! Output feedback.
 
-use crate::algs::cipher::stream::{Leftover, block_from_iv};
-use crate::algs::cipher::{BlockCipher, Chain, Error};
+use crate::algs::cipher::stream::{Leftover, block_from_iv, xor};
+use crate::algs::cipher::{BlockCipher, Error};
 use zeroize::Zeroizing;
 
 /// OFB, GOST R 34.13-2015 section 5.3.
@@ -25,7 +25,10 @@ impl<C: BlockCipher> Ofb<C> {
     /// Encrypts or decrypts the next bytes.
     pub fn apply(&mut self, data: &mut [u8]) {
         self.leftover.apply(data, |blocks| {
-            self.cipher.chain(Chain::Ofb, &mut self.register, blocks);
+            for block in blocks.chunks_exact_mut(C::BLOCK) {
+                *self.register = self.cipher.encrypt_block(*self.register);
+                xor(block, self.register.as_ref());
+            }
         });
     }
 

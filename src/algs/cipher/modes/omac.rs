@@ -2,8 +2,8 @@
 
 use super::Ctr;
 use super::field::double;
-use crate::algs::cipher::stream::{Pending, Sections, xor};
-use crate::algs::cipher::{BlockCipher, Error, Key};
+use crate::algs::cipher::stream::{Pending, Sections};
+use crate::algs::cipher::{Block, BlockCipher, Error, Key};
 use zeroize::Zeroizing;
 
 /// The MAC of GOST R 34.13-2015 section 5.6, also known as OMAC1 and CMAC.
@@ -27,13 +27,12 @@ impl<C: BlockCipher> Omac<C> {
     /// Takes the next bytes.
     pub fn update(&mut self, data: &[u8]) {
         self.pending
-            .feed(data, |blocks| self.cipher.absorb(&mut self.state, blocks));
+            .feed(data, |blocks| absorb(&self.cipher, &mut self.state, blocks));
     }
 
     /// The MAC of the bytes so far, a whole block. A shorter MAC is its first bytes.
     pub fn finish(&self) -> C::Block {
-        let mut r = Zeroizing::<C::Block>::default();
-        self.cipher.encrypt(r.as_mut());
+        let r = Zeroizing::new(self.cipher.encrypt_block(Default::default()));
         last_block(&self.cipher, *self.state, &self.pending, double(*r))
     }
 }
@@ -81,7 +80,7 @@ impl<C: BlockCipher> OmacAcpkm<C> {
         self.pending.feed(data, |mut blocks| {
             while !blocks.is_empty() {
                 let (piece, rest) = blocks.split_at(self.keys.take(blocks.len()));
-                self.keys.cipher.absorb(&mut self.state, piece);
+                absorb(&self.keys.cipher, &mut self.state, piece);
                 blocks = rest;
             }
         });
@@ -114,9 +113,14 @@ impl<C: BlockCipher> SectionKeys<C> {
     }
 }
 
+fn absorb<C: BlockCipher>(cipher: &C, state: &mut C::Block, blocks: &[u8]) {
+    let step = |state: C::Block, block| cipher.encrypt_block(state.xor(Block::read(block)));
+    *state = blocks.chunks_exact(C::BLOCK).fold(*state, step);
+}
+
 fn last_block<C: BlockCipher>(
     cipher: &C,
-    mut state: C::Block,
+    state: C::Block,
     pending: &Pending<C::Block>,
     k1: C::Block,
 ) -> C::Block {
@@ -126,7 +130,5 @@ fn last_block<C: BlockCipher>(
         *padding = 0x80;
         *subkey = double(k1);
     }
-    xor(last.as_mut(), subkey.as_ref());
-    cipher.absorb(&mut state, last.as_ref());
-    state
+    cipher.encrypt_block(state.xor(last).xor(*subkey))
 }

@@ -1,6 +1,7 @@
 //! Tests of the public interface, each on every tier that the processor has.
 
 mod engine;
+mod properties;
 mod vectors;
 
 use super::*;

@@ -1,0 +1,95 @@
+//! What the x86-64 kernels share.
+
+use super::stream::Scratch;
+use std::arch::x86_64::{__m128i, __m256i, __m512i};
+
+/// A register as the `N` bytes that it holds.
+pub trait Vector<const N: usize>: Copy {
+    fn load(bytes: &[u8; N]) -> Self;
+    fn bytes(self) -> [u8; N];
+}
+
+macro_rules! vector {
+    ($($register:ty: $size:literal),+) => {$(
+        impl Vector<$size> for $register {
+            #[inline(always)]
+            fn load(bytes: &[u8; $size]) -> Self {
+                // SAFETY: the sizes are equal, and every bit pattern is valid in both types.
+                unsafe { std::mem::transmute(*bytes) }
+            }
+
+            #[inline(always)]
+            fn bytes(self) -> [u8; $size] {
+                // SAFETY: as in `load`.
+                unsafe { std::mem::transmute(self) }
+            }
+        }
+    )+};
+}
+vector!(__m128i: 16, __m256i: 32, __m512i: 64);
+
+/// Keeps a table's loads within cache lines.
+#[repr(C, align(64))]
+pub struct Aligned<T>(pub T);
+
+/// Repeats a block for each value, so that arrays that it indexes can stay in registers.
+macro_rules! unroll {
+    ($i:ident in 0..16 $body:block) => {
+        unroll!($i in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] $body)
+    };
+    ($i:ident in [$($value:literal),+] $body:block) => {
+        $({
+            let $i: usize = $value;
+            $body
+        })+
+    };
+}
+pub(super) use unroll;
+
+/// Interleaves the bytes of the first half of an array of registers with those of the second.
+/// Within each 128-bit lane, this rotates the bits of a byte's address (register, then place)
+/// left by one.
+macro_rules! interleave {
+    ($x:ident, $low:ident, $high:ident) => {{
+        let (old, half) = ($x, $x.len() / 2);
+        for i in 0..half {
+            $x[2 * i] = $low(old[i], old[half + i]);
+            $x[2 * i + 1] = $high(old[i], old[half + i]);
+        }
+    }};
+}
+pub(super) use interleave;
+
+/// Runs `kernel` on each `N` bytes of `data`, and on the rest, padded, if that is `worthwhile`
+/// bytes or more. Returns what it did not process.
+#[inline(always)]
+pub fn batches<const N: usize>(
+    data: &mut [u8],
+    worthwhile: usize,
+    mut kernel: impl FnMut(&mut [u8; N]),
+) -> &mut [u8] {
+    let (whole, rest) = data.as_chunks_mut();
+    for batch in whole {
+        kernel(batch);
+    }
+    if rest.len() < worthwhile {
+        return rest;
+    }
+    let mut scratch = Scratch::<N>::new();
+    scratch.first(rest.len()).copy_from_slice(rest);
+    kernel(&mut scratch.0);
+    rest.copy_from_slice(scratch.first(rest.len()));
+    &mut []
+}
+
+/// `x`, as a value that the compiler cannot look into. It would otherwise turn a tree of sums
+/// into a chain, which takes longer.
+#[inline]
+#[target_feature(enable = "avx")]
+pub fn pinned(mut x: __m256i) -> __m256i {
+    // SAFETY: there is no instruction, and the register keeps its value.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(ymm_reg) x, options(pure, nomem, nostack, preserves_flags))
+    };
+    x
+}
