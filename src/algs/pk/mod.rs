@@ -1,4 +1,31 @@
 //! Signatures and key agreement: GOST R 34.10-94, 34.10-2001 and 34.10-2012.
+//!
+//! `keys` is the interface, `scheme` holds the equations, `curve` and `modp` are the two kinds of
+//! group, `math` is their portable arithmetic and `x86` its faster kernels.
+//!
+//! # Constant time
+//!
+//! Whatever touches a private key, a nonce or a shared secret is constant-time on every tier, and
+//! the stack it used is overwritten afterwards. Verifying and checking public keys are not
+//! constant-time; their functions end in `_vartime`. A public key must have order q both to verify
+//! and to agree.
+//!
+//! | Work | Method | Constant-time |
+//! |---|---|---|
+//! | Signing, key generation | Signed 5-bit windows, 16 entries each, in tables made at build time | yes |
+//! | Key agreement | Signed 4-bit windows, or 5-bit on 512-bit curves | yes |
+//! | Verifying | Interleaved wNAF: width 9 for the base point, 5 or 6 for the key | no |
+//! | Subgroup test, cofactor 4 | One square root and one Jacobi symbol | no |
+//! | GOST R 34.10-94 | Fixed 4-bit windows | yes |
+//! | Inversion | Division steps | yes |
+//!
+//! # Tiers
+//!
+//! | Group | Coordinates | AVX2 tier | AVX-512 tier |
+//! |---|---|---|---|
+//! | CryptoPro A, TC26 512 A | Jacobian | `mulx`, `adx` | the same |
+//! | TC26 256 A, TC26 512 C | Extended Edwards | `mulx`, `adx` | IFMA, four lanes |
+//! | Other curves | Jacobian | portable | portable |
 
 mod curve;
 mod group;

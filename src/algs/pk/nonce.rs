@@ -94,3 +94,17 @@ fn round(v: &mut [u64; 16], words: &[u64; 16], mut order: u64) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::blake2b;
+
+    #[test]
+    fn blake2b_matches_rfc_7693_and_coreutils() {
+        let start = |message: &[u8]| blake2b(message)[0].swap_bytes();
+        assert_eq!(start(b"abc"), 0xba80_a53f_981c_4d0d);
+        // From `b2sum`, for one full block and for two blocks.
+        assert_eq!(start(&[b'a'; 128]), 0xfc6c_71f6_88f4_3ea7);
+        assert_eq!(start(&[b'a'; 163]), 0xc71c_410f_f92f_6a08);
+    }
+}

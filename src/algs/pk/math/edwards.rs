@@ -112,9 +112,14 @@ impl<F: Field<N>, const N: usize> Model<N, 3> for Edwards<F, N> {
     fn double(&self, [u, v, z, t]: &mut Extended<N>, times: usize) {
         let f = &self.field;
         for remaining in (0..times).rev() {
-            let (uu, vv, zz) = (f.square(u), f.square(v), f.square(z));
-            let u_over = f.twice(&f.mul(u, v));
+            // Each result is used as late as possible, so that the processor overlaps the steps.
+            let vv = f.square(v);
+            let sum = f.add(u, v);
+            let uu = f.square(u);
+            let cross = f.square(&sum);
             let (u_under, v_over) = (f.add(&uu, &vv), f.sub(&uu, &vv));
+            let zz = f.square(z);
+            let u_over = f.sub(&cross, &u_under);
             let v_under = f.sub(&u_under, &f.twice(&zz));
             *v = f.mul(&v_over, &u_under);
             *u = f.mul(&u_over, &v_under);
@@ -129,15 +134,17 @@ impl<F: Field<N>, const N: usize> Model<N, 3> for Edwards<F, N> {
     #[inline(never)]
     fn add(&self, [u, v, z, t]: &mut Extended<N>, entry: &Entry<N, 3>) {
         let f = &self.field;
-        let cross = f.mul(&f.add(u, v), &f.add(&entry[0], &entry[1]));
+        let (own_sum, other_sum) = (f.add(u, v), f.add(&entry[0], &entry[1]));
         let (uu, vv) = (f.mul(u, &entry[0]), f.mul(v, &entry[1]));
         let dtt = f.mul(t, &entry[2]);
-        let (u_over, v_over) = (f.sub(&cross, &f.add(&uu, &vv)), f.sub(&vv, &uu));
+        let (straight, v_over) = (f.add(&uu, &vv), f.sub(&vv, &uu));
+        let cross = f.mul(&own_sum, &other_sum);
         let (u_under, v_under) = (f.add(z, &dtt), f.sub(z, &dtt));
-        *t = f.mul(&u_over, &v_over);
-        *u = f.mul(&u_over, &v_under);
         *v = f.mul(&v_over, &u_under);
+        let u_over = f.sub(&cross, &straight);
         *z = f.mul(&u_under, &v_under);
+        *u = f.mul(&u_over, &v_under);
+        *t = f.mul(&u_over, &v_over);
     }
 
     /// (x, y) = (s(1 + v)/(1 - v) + t, s(1 + v)/((1 - v)u)), RFC 7836 section 5.2.

@@ -68,15 +68,15 @@ pub fn mul_base<M: Model<N, K>, const N: usize, const K: usize>(
 ) -> M::Point {
     let digits = OddDigits::new(k, &model.params().q, BASE_WINDOW);
     let (rows, _) = base[VERIFY_ENTRIES..].as_chunks::<ROW_ENTRIES>();
-    let term = |i| digits.term(model, i, &rows[i]);
-    let mut sum = model.start(&term(0));
-    // Looking a term up one step early lets it overlap with the addition before it.
-    let mut next = term(1);
-    for i in 2..digits.count {
-        let current = std::mem::replace(&mut next, term(i));
-        model.add_distinct(&mut sum, &current);
+    let mut sum = model.start(&digits.term(model, 0, &rows[0]));
+    for (i, row) in rows.iter().enumerate().skip(1) {
+        let term = digits.term(model, i, row);
+        if i + 1 < digits.count {
+            model.add_distinct(&mut sum, &term);
+        } else {
+            model.add(&mut sum, &term);
+        }
     }
-    model.add(&mut sum, &next);
     sum
 }
 
@@ -135,12 +135,16 @@ pub fn double_mul_vartime<M: Model<N, K>, const N: usize, const K: usize>(
         let next = |stream: &(Vec<(usize, i64)>, _)| stream.0.last().map(|digit| digit.0);
         let (digits, table) = &mut streams[usize::from(next(&streams[1]) > next(&streams[0]))];
         let (position, digit) = digits.pop()?;
-        let entry = &table[digit.unsigned_abs() as usize / 2];
-        Some((position, model.negate_if(limbs::mask(digit < 0), entry)))
+        Some((
+            position,
+            limbs::mask(digit < 0),
+            &table[digit.unsigned_abs() as usize / 2],
+        ))
     });
-    let (mut reached, first) = terms.next()?;
-    let mut sum = model.start(&first);
-    for (position, term) in terms {
+    let (mut reached, negative, entry) = terms.next()?;
+    let mut sum = model.start(&model.negate_if(negative, entry));
+    for (position, negative, entry) in terms {
+        let term = model.negate_if(negative, entry);
         if position < reached {
             model.double(&mut sum, reached - position);
         }

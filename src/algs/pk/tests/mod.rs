@@ -1,7 +1,10 @@
 //! Tests against the standards' examples and against schoolbook arithmetic on `num-bigint`.
 
+mod fields;
 mod keys;
+mod points;
 mod reference;
+mod vectors;
 
 use num_bigint::BigUint;
 
@@ -39,6 +42,25 @@ fn int(value: u64) -> BigUint {
 
 fn big(limbs: &[u64]) -> BigUint {
     BigUint::from_bytes_le(&super::math::limbs::to_le_bytes(limbs))
+}
+
+fn limbs_of<const N: usize>(value: &BigUint) -> [u64; N] {
+    super::math::limbs::from_le_bytes(&value.to_bytes_le())
+}
+
+/// Integers of N limbs near 0, `modulus` and 2^(64N), and with carries at every limb of any radix
+/// in use.
+fn edge_values<const N: usize>(modulus: &BigUint) -> Vec<BigUint> {
+    let end = int(1) << (64 * N);
+    let mut values = vec![modulus >> 1, (modulus >> 1) + 1u8, &end / 3u8];
+    for i in 0..3u8 {
+        values.extend([i.into(), modulus - i, modulus + i + 1u8, &end - i - 1u8]);
+    }
+    for bit in (1..64 * N).filter(|bit| [52, 60, 64].iter().any(|radix| bit % radix == 0)) {
+        let power = int(1) << bit;
+        values.extend([&power - 1u8, &end - &power, power]);
+    }
+    values
 }
 
 fn le(value: &BigUint, len: usize) -> Vec<u8> {

@@ -170,7 +170,7 @@ macro_rules! wrap_round {
 /// Implements the field for `$n` limbs. `low` and `high` number the terms of a square's diagonal.
 macro_rules! field {
     (
-        $n:literal, $inline:meta, later_limbs: [$($i:literal $name:ident)+],
+        $n:literal, later_limbs: [$($i:literal $name:ident)+],
         registers: [$($r:tt)+], after_rows: [$($turned:tt)+],
         low: [$($low:literal)+], high: [$($high:literal $even:literal $odd:literal)+]
     ) => {
@@ -197,7 +197,13 @@ macro_rules! field {
                 wrap_round!("sub", "sbb", a, b; $($i $name)+)
             }
 
-            #[$inline]
+            /// The complement of `a` is c - 1 - a.
+            #[inline(always)]
+            fn negate_if(&self, mask: u64, a: &Limbs<$n>) -> Limbs<$n> {
+                self.sub(&limbs::from_fn(|i| a[i] ^ mask), &limbs::small(mask & (Self::C - 1)))
+            }
+
+            #[inline(always)]
             fn mul(&self, a: &Limbs<$n>, b: &Limbs<$n>) -> Limbs<$n> {
                 reduced!(a, b, [r0 $($name)+], [$($turned)+], concat!(
                     op!("mov rdx, [rdi]"),
@@ -207,7 +213,7 @@ macro_rules! field {
                 ))
             }
 
-            #[$inline]
+            #[inline(always)]
             fn square(&self, a: &Limbs<$n>) -> Limbs<$n> {
                 reduced!(a, a, [r0 $($name)+], [$($r)+], concat!(
                     op!("mov rdx, [rsi]"),
@@ -264,13 +270,13 @@ macro_rules! reduced {
 }
 
 field! {
-    4, inline(always), later_limbs: [1 r1 2 r2 3 r3],
+    4, later_limbs: [1 r1 2 r2 3 r3],
     registers: ["r8" "r9" "r10" "r11"], after_rows: ["r11" "r8" "r9" "r10"],
     low: [0 1], high: [2 "r8" "r9" 3 "r10" "r11"]
 }
 
 field! {
-    8, inline(never), later_limbs: [1 r1 2 r2 3 r3 4 r4 5 r5 6 r6 7 r7],
+    8, later_limbs: [1 r1 2 r2 3 r3 4 r4 5 r5 6 r6 7 r7],
     registers: ["r8" "r9" "r10" "r11" "r12" "r13" "r14" "r15"],
     after_rows: ["r15" "r8" "r9" "r10" "r11" "r12" "r13" "r14"],
     low: [0 1 2 3], high: [4 "r8" "r9" 5 "r10" "r11" 6 "r12" "r13" 7 "r14" "r15"]
