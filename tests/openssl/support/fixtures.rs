@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use der::Tag;
+
+use super::asn1::Node;
 use super::host::Side;
 use super::scratch::{Scratch, unique};
 
@@ -33,6 +36,52 @@ impl Key {
         }
     }
 
+    /// The OID of its keys.
+    pub fn oid(self) -> &'static str {
+        [
+            "1.2.643.2.2.20",
+            "1.2.643.2.2.19",
+            "1.2.643.7.1.1.1.1",
+            "1.2.643.7.1.1.1.2",
+        ][self as usize]
+    }
+
+    /// The OID of its parameter set A.
+    pub fn paramset_a(self) -> &'static str {
+        [
+            "1.2.643.2.2.32.2",
+            "1.2.643.2.2.35.1",
+            "1.2.643.2.2.35.1",
+            "1.2.643.7.1.2.1.2.1",
+        ][self as usize]
+    }
+
+    /// The OID of its digest.
+    pub fn digest_oid(self) -> &'static str {
+        [
+            "1.2.643.2.2.9",
+            "1.2.643.2.2.9",
+            "1.2.643.7.1.1.2.2",
+            "1.2.643.7.1.1.2.3",
+        ][self as usize]
+    }
+
+    /// Bytes in a private key, and in a digest.
+    pub fn size(self) -> usize {
+        if self == Key::Gost512 { 64 } else { 32 }
+    }
+
+    /// PKCS#8 of a private key, given little-endian and padded here, on the set with this OID.
+    pub fn pkcs8(self, paramset: &str, le_bytes: &[u8]) -> Node {
+        let mut parameters = vec![Node::oid(paramset)];
+        if matches!(self, Key::Gost94 | Key::Gost2001) {
+            parameters.push(Node::oid("1.2.643.2.2.30.1"));
+        }
+        let algorithm = Node::sequence([Node::oid(self.oid()), Node::sequence(parameters)]);
+        let key = Node::octets([le_bytes, &vec![0; self.size() - le_bytes.len()]].concat());
+        Node::sequence([Node::primitive(Tag::Integer, [0]), algorithm, key])
+    }
+
     /// Every value of the `paramset` option.
     pub fn paramsets(self) -> &'static [&'static str] {
         match self {
@@ -56,6 +105,32 @@ impl fmt::Display for Key {
 }
 
 impl Scratch {
+    /// The structure in a PEM or DER file.
+    #[track_caller]
+    pub fn parse(&self, name: &str) -> Node {
+        if self.read(name).starts_with(&[0x30]) {
+            return Node::parse(&self.read(name));
+        }
+        let decode = self.openssl(
+            Side::Plain,
+            format!("asn1parse -noout -in {name} -out /dev/stdout"),
+        );
+        Node::parse(&decode.ok().stdout)
+    }
+
+    /// Writes a structure as PEM.
+    pub fn write_pem(&self, name: &str, label: &str, node: &Node) {
+        let base64 = self
+            .openssl(Side::Plain, "base64")
+            .stdin(node.der())
+            .ok()
+            .text();
+        self.write(
+            name,
+            format!("-----BEGIN {label}-----\n{base64}\n-----END {label}-----\n"),
+        );
+    }
+
     /// Makes `NAME.key`.
     #[track_caller]
     pub fn key(&self, side: Side, name: &str, key: Key, paramset: &str) {

@@ -16,12 +16,14 @@
 
 #[macro_use]
 mod needs;
+mod asn1;
 mod command;
 mod data;
 mod fixtures;
 mod host;
 mod scratch;
 
+pub use asn1::Node;
 pub use command::{Cmd, Output, Running};
 pub use data::{hex, random_bytes, unhex};
 pub use fixtures::Key;
