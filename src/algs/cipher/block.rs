@@ -1,5 +1,6 @@
 //! What a mode needs from a block cipher.
 
+use super::Step;
 use crate::algs::cpu::Tier;
 use zeroize::Zeroize;
 
@@ -79,4 +80,9 @@ pub trait BlockCipher: Clone + Send + Sync {
 
     /// Encrypts one block with the least delay, for modes in which the next one waits for it.
     fn encrypt_block(&self, block: Self::Block) -> Self::Block;
+
+    /// Adds the encryptions of successive counters to as much of the start of `blocks` as the
+    /// cipher has a special kernel for, and returns that length. The modes do the rest by
+    /// [`BlockCipher::encrypt`].
+    fn xor_counters(&self, first: Self::Block, step: Step, blocks: &mut [u8]) -> usize;
 }

@@ -5,16 +5,18 @@
 
 /// Calls the best of the given kernels that the tier allows.
 macro_rules! on_tier {
-    ($tier:expr, $(avx512 => $avx512:expr,)? avx2 => $avx2:expr, _ => $portable:expr $(,)?) => {
+    ($tier:expr, $(avx512 => $avx512:expr,)? $(avx2 => $avx2:expr,)? _ => $portable:expr $(,)?) => {
         match $tier {
             $(
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: a `Tier` exists only if the processor has its instructions.
                 tier if tier.has_avx512() => unsafe { $avx512 },
             )?
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
-            tier if tier.has_avx2() => unsafe { $avx2 },
+            $(
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: as above.
+                tier if tier.has_avx2() => unsafe { $avx2 },
+            )?
             _ => $portable,
         }
     };
@@ -35,6 +37,8 @@ macro_rules! table {
 }
 
 mod block;
+mod bulk;
+mod counter;
 mod error;
 mod gost89;
 mod kuznyechik;
@@ -47,6 +51,7 @@ mod tests;
 mod wrap;
 
 pub use block::{Block, BlockCipher, Key};
+pub use counter::Step;
 pub use error::Error;
 pub use gost89::{Gost89, Magma, Sbox};
 pub use kuznyechik::Kuznyechik;

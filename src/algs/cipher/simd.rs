@@ -1,6 +1,7 @@
 //! What the x86-64 kernels share.
 
 use super::stream::Scratch;
+use std::arch::asm;
 use std::arch::x86_64::{__m128i, __m256i, __m512i};
 
 /// A register as the `N` bytes that it holds.
@@ -34,6 +35,9 @@ pub struct Aligned<T>(pub T);
 
 /// Repeats a block for each value, so that arrays that it indexes can stay in registers.
 macro_rules! unroll {
+    ($i:ident in 0..8 $body:block) => {
+        unroll!($i in [0, 1, 2, 3, 4, 5, 6, 7] $body)
+    };
     ($i:ident in 0..16 $body:block) => {
         unroll!($i in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] $body)
     };
@@ -85,11 +89,20 @@ pub fn batches<const N: usize>(
 /// `x`, as a value that the compiler cannot look into. It would otherwise turn a tree of sums
 /// into a chain, which takes longer.
 #[inline]
-#[target_feature(enable = "avx")]
-pub fn pinned(mut x: __m256i) -> __m256i {
+pub fn pinned(mut x: __m128i) -> __m128i {
     // SAFETY: there is no instruction, and the register keeps its value.
     unsafe {
-        std::arch::asm!("/* {0} */", inout(ymm_reg) x, options(pure, nomem, nostack, preserves_flags))
+        asm!("/* {0} */", inout(xmm_reg) x, options(pure, nomem, nostack, preserves_flags))
     };
+    x
+}
+
+/// `x`, computed in its turn among the other values that pass through here. The compiler would
+/// otherwise undo an interleaving of chains, to save registers.
+#[inline]
+#[target_feature(enable = "avx512f")]
+pub fn in_turn(mut x: __m512i) -> __m512i {
+    // SAFETY: there is no instruction, and the register keeps its value.
+    unsafe { asm!("/* {0} */", inout(zmm_reg) x, options(nomem, nostack, preserves_flags)) };
     x
 }

@@ -29,9 +29,6 @@ pub fn block_from_iv<B: Block>(iv: &[u8], expected: usize) -> Result<B, Error> {
     Ok(block)
 }
 
-/// The bytes that a mode hands the cipher at once: a whole number of batches of every kernel.
-pub const BATCH: usize = 1024;
-
 /// Stack space for a batch of blocks, wiped on drop.
 #[repr(align(64))]
 pub struct Scratch<const N: usize>(pub [u8; N]);

@@ -9,7 +9,7 @@ mod sbox;
 
 pub use sbox::Sbox;
 
-use super::{BlockCipher, Key};
+use super::{BlockCipher, Key, Step};
 use crate::algs::cpu::Tier;
 use zeroize::Zeroizing;
 
@@ -116,6 +116,14 @@ impl<const BIG_ENDIAN: bool> BlockCipher for Feistel<BIG_ENDIAN> {
     #[inline]
     fn encrypt_block(&self, block: Self::Block) -> Self::Block {
         self.network.one::<BIG_ENDIAN>(ENCRYPT, block)
+    }
+
+    #[inline]
+    fn xor_counters(&self, first: Self::Block, step: Step, blocks: &mut [u8]) -> usize {
+        on_tier!(self.network.tier,
+            avx512 => avx512::xor_counters::<BIG_ENDIAN>(&self.network, first, step, blocks),
+            _ => 0,
+        )
     }
 }
 

@@ -9,7 +9,7 @@ mod portable;
 
 pub use math::PI;
 
-use super::{BlockCipher, Key};
+use super::{BlockCipher, Key, Step};
 use crate::algs::cpu::Tier;
 use zeroize::Zeroizing;
 
@@ -77,6 +77,14 @@ impl BlockCipher for Kuznyechik {
             avx512 => avx512::one::<false>(&self.keys, &block),
             avx2 => avx2::encrypt_block(&self.keys, &block),
             _ => portable::encrypt(&self.keys, &block),
+        )
+    }
+
+    #[inline]
+    fn xor_counters(&self, first: Self::Block, step: Step, blocks: &mut [u8]) -> usize {
+        on_tier!(self.tier,
+            avx512 => avx512::xor_counters(&self.keys, first, step, blocks),
+            _ => 0,
         )
     }
 }

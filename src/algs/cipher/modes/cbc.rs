@@ -1,7 +1,7 @@
 //! Cipher block chaining.
 
-use super::bulk;
-use crate::algs::cipher::stream::{BATCH, Scratch, block_from_iv};
+use crate::algs::cipher::bulk;
+use crate::algs::cipher::stream::block_from_iv;
 use crate::algs::cipher::{Block, BlockCipher, Error};
 use zeroize::Zeroizing;
 
@@ -34,13 +34,12 @@ impl<C: BlockCipher> Cbc<C> {
     /// Decrypts the next blocks.
     pub fn decrypt(&mut self, blocks: &mut [u8]) -> Result<(), Error> {
         Self::check(blocks)?;
-        let mut scratch = Scratch::<BATCH>::new();
-        for batch in blocks.chunks_mut(BATCH) {
-            let previous = scratch.first(batch.len());
+        bulk::with_scratch(blocks.len(), |range, previous| {
+            let batch = &mut blocks[range];
             shift_through(self.register.as_mut(), batch, previous);
             self.cipher.decrypt(batch);
             bulk::xor(self.cipher.tier(), batch, previous);
-        }
+        });
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 //! Cipher feedback.
 
-use super::bulk;
 use super::cbc::shift_through;
 use super::meshing::{Meshing, mesh_with_iv};
-use crate::algs::cipher::stream::{BATCH, Scratch, Sections, block_from_iv};
+use crate::algs::cipher::bulk;
+use crate::algs::cipher::stream::{Sections, block_from_iv};
 use crate::algs::cipher::{Block, BlockCipher, Error, Gost89};
 use zeroize::Zeroizing;
 
@@ -100,11 +100,10 @@ fn encrypt_blocks<C: BlockCipher>(cipher: &C, register: &mut C::Block, blocks: &
 }
 
 fn decrypt_blocks<C: BlockCipher>(cipher: &C, register: &mut C::Block, blocks: &mut [u8]) {
-    let mut scratch = Scratch::<BATCH>::new();
-    for batch in blocks.chunks_mut(BATCH) {
-        let stream = scratch.first(batch.len());
+    bulk::with_scratch(blocks.len(), |range, stream| {
+        let batch = &mut blocks[range];
         shift_through(register.as_mut(), batch, stream);
         cipher.encrypt(stream);
         bulk::xor(cipher.tier(), batch, stream);
-    }
+    });
 }

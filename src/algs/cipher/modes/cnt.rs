@@ -1,7 +1,7 @@
 //! The counter mode of GOST 28147-89.
 
-use super::counter::{Step, xor_stream};
 use super::meshing::{Meshing, mesh_with_iv};
+use crate::algs::cipher::counter::{Step, xor_stream};
 use crate::algs::cipher::stream::{Leftover, Sections, block_from_iv};
 use crate::algs::cipher::{BlockCipher, Error, Gost89};
 use zeroize::Zeroizing;

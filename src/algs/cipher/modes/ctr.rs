@@ -1,6 +1,6 @@
 //! Counter mode, with or without ACPKM re-keying.
 
-use super::counter::{Step, xor_stream};
+use crate::algs::cipher::counter::{Step, xor_stream};
 use crate::algs::cipher::stream::{Leftover, Sections, block_from_iv};
 use crate::algs::cipher::{Block, BlockCipher, Error, Key};
 use zeroize::Zeroizing;

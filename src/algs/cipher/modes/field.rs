@@ -16,35 +16,35 @@ pub fn double<B: Block>(block: B) -> B {
     B::from_be_number((number << 1) ^ (carry & polynomial::<B>()))
 }
 
-/// The sum of the products of the blocks of `secret` and `public`, pair by pair.
-pub fn dot<B: Block>(tier: Tier, secret: &[u8], public: &[u8]) -> B {
+/// The sum of the products of the blocks of `h` and `text`, pair by pair.
+pub fn dot<B: Block>(tier: Tier, h: &[u8], text: &[u8]) -> B {
     on_tier!(tier,
-        avx512 => clmul::dot_avx512(secret, public),
-        avx2 => clmul::dot(secret, public),
-        _ => dot_portable(secret, public),
+        avx512 => clmul::dot_avx512(h, text),
+        avx2 => clmul::dot(h, text),
+        _ => dot_portable(h, text),
     )
 }
 
-/// Sorts the secret blocks into buckets by each nibble of the public ones, so that the
-/// multiplying is done once for all of them.
-fn dot_portable<B: Block>(secret: &[u8], public: &[u8]) -> B {
+/// Sorts the blocks of `h` into buckets by each nibble of the text, so that the multiplying is
+/// done once for all of them. The text, which is associated data or ciphertext, steers addresses.
+fn dot_portable<B: Block>(h: &[u8], text: &[u8]) -> B {
     let size = size_of::<B>();
-    let mut sum = B::default();
+    let mut sum = 0;
     for nibble in 0..2 * size {
-        let mut buckets = [B::default(); 16];
-        for (secret, public) in secret.chunks_exact(size).zip(public.chunks_exact(size)) {
-            let bucket = &mut buckets[usize::from(public[nibble / 2] >> (4 - nibble % 2 * 4) & 15)];
-            *bucket = bucket.xor(B::read(secret));
+        let mut buckets = [0; 16];
+        for (h, text) in h.chunks_exact(size).zip(text.chunks_exact(size)) {
+            buckets[usize::from(text[nibble / 2] >> (4 - nibble % 2 * 4) & 15)] ^=
+                B::read(h).to_be_number();
         }
         for bit in [8, 4, 2, 1] {
-            sum = double(sum);
+            sum = double(B::from_be_number(sum)).to_be_number();
             for low in 0..bit {
-                sum = sum.xor(buckets[bit + low]);
-                buckets[low] = buckets[low].xor(buckets[bit + low]);
+                sum ^= buckets[bit + low];
+                buckets[low] ^= buckets[bit + low];
             }
         }
     }
-    sum
+    B::from_be_number(sum)
 }
 
 /// Carry-less products are summed as they are, and reduced once.

@@ -1,8 +1,9 @@
 //! Multilinear Galois Mode.
 
-use super::counter::{self, Step};
 use super::field::dot;
-use crate::algs::cipher::stream::{BATCH, Leftover, Pending, Scratch, block_from_iv, check_mac};
+use crate::algs::cipher::bulk;
+use crate::algs::cipher::counter::{self, Step};
+use crate::algs::cipher::stream::{Leftover, Pending, Scratch, block_from_iv, check_mac};
 use crate::algs::cipher::{Block, BlockCipher, Error};
 use zeroize::Zeroizing;
 
@@ -143,11 +144,10 @@ impl<C: BlockCipher> Mgm<C> {
 
 impl<C: BlockCipher> Hash<C> {
     fn absorb(&mut self, cipher: &C, blocks: &[u8]) {
-        let mut scratch = Scratch::<BATCH>::new();
-        for batch in blocks.chunks(BATCH) {
-            let h = scratch.first(batch.len());
-            counter::stream(cipher, &mut self.z, Step::Left, h);
-            *self.sum = self.sum.xor(dot(cipher.tier(), h, batch));
-        }
+        bulk::with_scratch(blocks.len(), |range, h| {
+            h.fill(0);
+            counter::xor_stream(cipher, &mut self.z, Step::Left, h);
+            *self.sum = self.sum.xor(dot(cipher.tier(), h, &blocks[range]));
+        });
     }
 }

@@ -3,11 +3,9 @@
 //! CBC, CFB and OFB take an IV of one block. GOST R 34.13-2015 also allows a register of `z`
 //! blocks, which is the same as `z` of these objects taking blocks in turn.
 
-mod bulk;
 mod cbc;
 mod cfb;
 mod cnt;
-mod counter;
 mod ctr;
 mod field;
 mod gost89_mac;

@@ -1,12 +1,9 @@
-//! Kuznyechik on AVX-512 with VBMI and GFNI. The S-box is four registers.
-//!
-//! Up to four blocks share a register, and L is a matrix product by `gf2p8mul`. That instruction
-//! knows only the field of AES, so those kernels work on the image of the block in that field.
-//! Sixty-four blocks are sliced into a register for each byte, and L is its shift register.
+//! Up to four blocks in a register, where L is a matrix product by `gf2p8mul`. That instruction
+//! knows only the field of AES, so these kernels work on the block's image in that field.
 
-use super::RoundKeys;
-use super::math::{self, Block, TAPS, multiply, multiply_modulo};
-use crate::algs::cipher::simd::{Aligned, Vector, batches, interleave, unroll};
+use super::{RoundKeys, bit_matrix, linear, substitute, xor3};
+use crate::algs::cipher::kuznyechik::math::{self, Block, multiply_modulo};
+use crate::algs::cipher::simd::Vector;
 use std::arch::x86_64::*;
 
 const fn aes_multiply(a: u8, b: u8) -> u8 {
@@ -31,15 +28,8 @@ const TO_AES: [u8; 256] = {
 };
 const FROM_AES: [u8; 256] = math::invert(&TO_AES);
 
-/// The `gf2p8affine` operand for the linear map with these images of 1, 2, 4 and so on.
-const fn bit_matrix(images: [u8; 8]) -> i64 {
-    let (mut matrix, mut n) = (0, 0);
-    while n < 64 {
-        matrix |= ((images[n % 8] >> (7 - n / 8) & 1) as i64) << n;
-        n += 1;
-    }
-    matrix
-}
+const TO_AES_MATRIX: i64 = bit_matrix(table!(bit in 0..8 => TO_AES[1 << bit]));
+const FROM_AES_MATRIX: i64 = bit_matrix(table!(bit in 0..8 => FROM_AES[1 << bit]));
 
 /// S and L, or their inverses, in the AES field.
 #[repr(C, align(64))]
@@ -60,31 +50,6 @@ static MAPPED: [Mapped; 2] = [
     mapped(&math::PI, &math::L),
     mapped(&math::PI_INVERSE, &math::L_INVERSE),
 ];
-static SBOXES: Aligned<[[u8; 256]; 2]> = Aligned([math::PI, math::PI_INVERSE]);
-
-#[inline]
-#[target_feature(enable = "avx512f,gfni")]
-fn linear(x: __m512i, matrix: i64) -> __m512i {
-    _mm512_gf2p8affine_epi64_epi8::<0>(x, _mm512_set1_epi64(matrix))
-}
-
-const TO_AES_MATRIX: i64 = bit_matrix(table!(bit in 0..8 => TO_AES[1 << bit]));
-const FROM_AES_MATRIX: i64 = bit_matrix(table!(bit in 0..8 => FROM_AES[1 << bit]));
-
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn xor3(a: __m512i, b: __m512i, c: __m512i) -> __m512i {
-    _mm512_ternarylogic_epi64::<0x96>(a, b, c)
-}
-
-#[inline]
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-fn substitute(sbox: &[u8; 256], x: __m512i) -> __m512i {
-    let quarter = |i: usize| __m512i::load(&sbox.as_chunks().0[i]);
-    let low = _mm512_permutex2var_epi8(quarter(0), x, quarter(1));
-    let high = _mm512_permutex2var_epi8(quarter(2), x, quarter(3));
-    _mm512_mask_blend_epi8(_mm512_movepi8_mask(x), low, high)
-}
 
 /// The block in the AES field, in all four lanes.
 #[inline]
@@ -172,75 +137,18 @@ pub fn one<const DECRYPT: bool>(keys: &RoundKeys, block: &Block) -> Block {
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,gfni")]
-fn four<const DECRYPT: bool>(keys: &RoundKeys, blocks: &mut [u8; 64]) {
+pub fn four<const DECRYPT: bool>(keys: &RoundKeys, blocks: &mut [u8; 64]) {
     let x = linear(__m512i::load(blocks), TO_AES_MATRIX);
     let x = rounds::<DECRYPT>(keys, x, |rows, x, key| mix_four(rows, x, key));
     *blocks = linear(x, FROM_AES_MATRIX).bytes();
 }
 
-/// The taps of l are symmetric, and those that are not 1 are taken by Horner's rule, oldest
-/// first. Each pair of taps then costs one three-way sum and one product.
-const HORNER_TAPS: [usize; 7] = [7, 5, 4, 3, 2, 1, 0];
-const HORNER_FACTORS: [i64; 7] = table!(i in 0..7 => {
-    let next = if i < 6 { TAPS[HORNER_TAPS[i + 1]] } else { 1 };
-    let mut ratio = 1;
-    while multiply(ratio, next) != TAPS[HORNER_TAPS[i]] {
-        ratio += 1;
-    }
-    bit_matrix(table!(bit in 0..8 => multiply(ratio, 1 << bit)))
-});
-
-/// L on sliced blocks. Its inverse is the same register run from the other end.
+/// The first round of encryption, as if byte `without` came out of the S-box as zero.
 #[inline]
-#[target_feature(enable = "avx512f,gfni")]
-fn shift_register<const INVERSE: bool>(x: &mut [__m512i; 16]) {
-    unroll!(step in 0..16 {
-        let place = |tap: usize| if INVERSE { (15 + step - tap) % 16 } else { (16 + tap - step) % 16 };
-        let mut sum = linear(x[place(7)], HORNER_FACTORS[0]);
-        unroll!(i in [1, 2, 3, 4, 5, 6] {
-            let tap = HORNER_TAPS[i];
-            sum = linear(xor3(sum, x[place(tap)], x[place(14 - tap)]), HORNER_FACTORS[i]);
-        });
-        x[place(15)] = _mm512_xor_si512(sum, xor3(x[place(6)], x[place(8)], x[place(15)]));
-    });
-}
-
-#[inline]
-#[target_feature(enable = "avx512f,avx512bw")]
-fn transpose(mut x: [__m512i; 16]) -> [__m512i; 16] {
-    for _ in 0..4 {
-        interleave!(x, _mm512_unpacklo_epi8, _mm512_unpackhi_epi8);
-    }
-    x
-}
-
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,gfni")]
-fn sixty_four<const DECRYPT: bool>(keys: &RoundKeys, blocks: &mut [u8; 1024]) {
-    let sbox = &SBOXES.0[usize::from(DECRYPT)];
-    let add = |x, key: u8| _mm512_xor_si512(x, _mm512_set1_epi8(key as i8));
-    let registers = blocks.as_chunks_mut().0;
-    let mut x = transpose(std::array::from_fn(|i| __m512i::load(&registers[i])));
-    for round in 0..9 {
-        if DECRYPT {
-            unroll!(i in 0..16 { x[i] = add(x[i], keys[9 - round][i]) });
-            shift_register::<true>(&mut x);
-            unroll!(i in 0..16 { x[i] = substitute(sbox, x[i]) });
-        } else {
-            unroll!(i in 0..16 { x[i] = substitute(sbox, add(x[i], keys[round][i])) });
-            shift_register::<false>(&mut x);
-        }
-    }
-    let last = _mm512_broadcast_i32x4(__m128i::load(&keys[if DECRYPT { 0 } else { 9 }]));
-    for (register, x) in registers.iter_mut().zip(transpose(x)) {
-        *register = _mm512_xor_si512(x, last).bytes();
-    }
-}
-
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,gfni")]
-pub fn ecb<const DECRYPT: bool>(keys: &RoundKeys, blocks: &mut [u8]) {
-    let rest = batches(blocks, 21 * 16, |batch| sixty_four::<DECRYPT>(keys, batch));
-    let rest = batches(rest, 2 * 16, |batch| four::<DECRYPT>(keys, batch));
-    if let Some(block) = rest.first_chunk_mut() {
-        *block = one::<DECRYPT>(keys, block);
-    }
+pub fn first_round(keys: &RoundKeys, block: &Block, without: usize) -> Block {
+    let Mapped { sbox, rows } = &MAPPED[0];
+    let x = substitute(sbox, _mm512_xor_si512(spread(block), spread(&keys[0])));
+    let x = _mm512_maskz_mov_epi8(!(0x0001_0001_0001_0001 << without), x);
+    gather(mix_one(rows, x, _mm512_setzero_si512()))
 }

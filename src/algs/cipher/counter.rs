@@ -1,8 +1,6 @@
 //! Key streams made by encrypting a counter. The counters of CNT and MGM are secret.
 
-use super::bulk;
-use crate::algs::cipher::stream::{BATCH, Scratch};
-use crate::algs::cipher::{Block, BlockCipher};
+use super::{Block, BlockCipher, bulk};
 
 /// How a counter moves from one block to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,8 +14,8 @@ pub enum Step {
     Cnt,
 }
 
-const C1: u32 = 0x0101_0104;
-const C2: u32 = 0x0101_0101;
+pub const C1: u32 = 0x0101_0104;
+pub const C2: u32 = 0x0101_0101;
 
 impl Step {
     /// The counter `count` blocks later.
@@ -40,17 +38,6 @@ impl Step {
     }
 }
 
-/// Writes the encryptions of the next counters over `blocks`.
-#[inline]
-pub fn stream<C: BlockCipher>(cipher: &C, counter: &mut C::Block, step: Step, blocks: &mut [u8]) {
-    on_tier!(cipher.tier(),
-        avx2 => avx2::fill(*counter, step, blocks),
-        _ => fill(*counter, step, blocks),
-    );
-    *counter = step.advance(*counter, blocks.len() / C::BLOCK);
-    cipher.encrypt(blocks);
-}
-
 /// Adds the encryptions of the next counters to `blocks`.
 #[inline]
 pub fn xor_stream<C: BlockCipher>(
@@ -59,16 +46,25 @@ pub fn xor_stream<C: BlockCipher>(
     step: Step,
     blocks: &mut [u8],
 ) {
-    let mut scratch = Scratch::<BATCH>::new();
-    for batch in blocks.chunks_mut(BATCH) {
-        let key_stream = scratch.first(batch.len());
-        stream(cipher, counter, step, key_stream);
-        bulk::xor(cipher.tier(), batch, key_stream);
+    let done = cipher.xor_counters(*counter, step, blocks);
+    let rest = &mut blocks[done..];
+    if !rest.is_empty() {
+        bulk::with_scratch(rest.len(), |range, stream| {
+            let first = step.advance(*counter, (done + range.start) / C::BLOCK);
+            on_tier!(cipher.tier(),
+                avx2 => avx2::fill(first, step, stream),
+                _ => fill(first, step, stream),
+            );
+            cipher.encrypt(stream);
+            bulk::xor(cipher.tier(), &mut rest[range], stream);
+        });
     }
+    *counter = step.advance(*counter, blocks.len() / C::BLOCK);
 }
 
+/// Writes successive counters over `blocks`.
 #[inline]
-fn fill<B: Block>(mut counter: B, step: Step, blocks: &mut [u8]) {
+pub fn fill<B: Block>(mut counter: B, step: Step, blocks: &mut [u8]) {
     for block in blocks.chunks_exact_mut(size_of::<B>()) {
         block.copy_from_slice(counter.as_ref());
         counter = step.advance(counter, 1);
@@ -107,11 +103,13 @@ mod avx2 {
         }
         let half = size_of::<B>() / 2;
         let byte_order = __m256i::load(&std::array::from_fn(|i| (i ^ (half - 1)) as u8 & 15));
-        let mut stride = [0; 32];
-        for block in stride.chunks_exact_mut(2 * half) {
-            block[if step == Step::Left { 0 } else { half }] = per_register as u8;
-        }
-        let stride = __m256i::load(&stride);
+        let one_half = _mm256_set1_epi64x(per_register as i64);
+        let stride = match (half, step) {
+            (4, Step::Left) => one_half,
+            (4, _) => _mm256_slli_epi64::<32>(one_half),
+            (_, Step::Left) => _mm256_srli_si256::<8>(one_half),
+            _ => _mm256_slli_si256::<8>(one_half),
+        };
         counters = _mm256_shuffle_epi8(counters, byte_order);
         for register in registers {
             *register = _mm256_shuffle_epi8(counters, byte_order).bytes();
