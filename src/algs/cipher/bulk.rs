@@ -14,7 +14,10 @@ pub fn with_scratch(len: usize, mut work: impl FnMut(std::ops::Range<usize>, &mu
     let scratch: &mut [u8] = if len <= 128 {
         small = Scratch::<128>::new();
         &mut small.0
-    } else if len <= 1280 { medium = Scratch::<1280>::new(); &mut medium.0 } else {
+    } else if len <= 1280 {
+        medium = Scratch::<1280>::new();
+        &mut medium.0
+    } else {
         large = Scratch::<BATCH>::new();
         &mut large.0
     };

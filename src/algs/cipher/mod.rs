@@ -2,6 +2,24 @@
 //!
 //! Everything works in place, takes its input in chunks of any size unless it says otherwise,
 //! and wipes its secrets on drop. ECB is [`BlockCipher::encrypt`] and [`BlockCipher::decrypt`].
+//!
+//! # Constant time
+//!
+//! | Tier | Ciphers, key schedules and MGM's products |
+//! |---|---|
+//! | AVX-512, AVX2 | No secret steers a branch or an address, for any number of blocks |
+//! | Portable | Tables are indexed by secrets, and MGM's by associated data and ciphertext |
+//!
+//! The modes branch only on lengths, on CTR's counter and on a key wrap's UKM, which are public,
+//! and on whether a MAC matched. Registers, and what the compiler spills or leaves behind on the
+//! stack when it moves a value, are not wiped.
+//!
+//! # Speed
+//!
+//! Each cipher has a kernel for one block, built for the least delay, and kernels for batches,
+//! built for the fewest instructions; their modules say what bounds them. CTR, CNT, MGM, ECB and
+//! the decryption of CBC and CFB run in batches. Every table is a constant of the binary with no
+//! pointer in it, so nothing is computed or relocated at load time.
 
 /// Calls the best of the given kernels that the tier allows.
 macro_rules! on_tier {

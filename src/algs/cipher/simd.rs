@@ -91,9 +91,7 @@ pub fn batches<const N: usize>(
 #[inline]
 pub fn pinned(mut x: __m128i) -> __m128i {
     // SAFETY: there is no instruction, and the register keeps its value.
-    unsafe {
-        asm!("/* {0} */", inout(xmm_reg) x, options(pure, nomem, nostack, preserves_flags))
-    };
+    unsafe { asm!("/* {0} */", inout(xmm_reg) x, options(pure, nomem, nostack, preserves_flags)) };
     x
 }
 

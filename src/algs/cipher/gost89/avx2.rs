@@ -19,7 +19,9 @@ struct Tables {
 
 static TABLES: [Tables; 8] = table!(sbox in 0..8 => {
     let rows = Sbox::ALL[sbox].rows();
-    let bytes = table!(place in 0..4 => table!(x in 0..16 => rows[2 * place + 1][x] << 4 | rows[2 * place][x]));
+    let bytes = table!(place in 0..4 => table!(x in 0..16 => {
+        rows[2 * place + 1][x] << 4 | rows[2 * place][x]
+    }));
     let all = bytes[0][0] ^ bytes[1][0] ^ bytes[2][0] ^ bytes[3][0];
     Tables {
         bytes,

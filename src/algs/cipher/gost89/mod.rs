@@ -1,4 +1,12 @@
 //! GOST 28147-89 and Magma: one Feistel network in two byte orders.
+//!
+//! | Work | AVX-512 | AVX2 | Bound by |
+//! |---|---|---|---|
+//! | A round of a batch | 8 vector operations for 16 blocks | About 54 for 32 | Vector pipes |
+//! | A round of one block | 6 operations in a row | 10 | Their delay |
+//!
+//! There is no key schedule. Key meshing waits for two encryptions in a row, and ACPKM for one;
+//! against a section of 1024 bytes, that is what separates them from plain CTR.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -119,6 +127,7 @@ impl<const BIG_ENDIAN: bool> BlockCipher for Feistel<BIG_ENDIAN> {
     }
 
     #[inline]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     fn xor_counters(&self, first: Self::Block, step: Step, blocks: &mut [u8]) -> usize {
         on_tier!(self.network.tier,
             avx512 => avx512::xor_counters::<BIG_ENDIAN>(&self.network, first, step, blocks),
@@ -160,6 +169,32 @@ impl Network {
         );
         for block in rest.as_chunks_mut().0 {
             *block = self.one::<BE>(order, *block);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// RFC 8891 appendices A.1 and A.2. With N2 zero, the first round leaves g there.
+    #[test]
+    fn transformations() {
+        for tier in Tier::available() {
+            let g = |key: u32, half: u32| {
+                let key = std::array::from_fn(|i| key.to_be_bytes()[i % 4]);
+                let network = Magma::with_tier(&key, tier).network;
+                (network.rounds(&ENCRYPT[..1], half.into()) >> 32) as u32
+            };
+            for t in [0xfdb97531, 0x2a196f34, 0xebd9f03a, 0xb039bb3d, 0x68695433].windows(2) {
+                assert_eq!(g(0, t[0]).rotate_right(11), t[1]);
+            }
+            let values = [
+                0xfedcba98, 0x87654321, 0xfdcbc20c, 0x7e791a4b, 0xc76549ec, 0x9791c849,
+            ];
+            for v in values.windows(3) {
+                assert_eq!(g(v[1], v[0]), v[2]);
+            }
         }
     }
 }

@@ -77,7 +77,12 @@ const fn l(block: u128) -> u128 {
     sum as u128
 }
 
-/// Sixteen steps of R or of its inverse, section 4.3, on each unit block.
+/// One step of the shift register, section 4.3.
+pub const fn r(block: u128) -> u128 {
+    l(block) << 120 | block >> 8
+}
+
+/// Sixteen steps of R or of its inverse on each unit block.
 const fn matrix(inverse: bool) -> [Block; 16] {
     let mut rows = [[0; 16]; 16];
     let mut i = 0;
@@ -86,7 +91,7 @@ const fn matrix(inverse: bool) -> [Block; 16] {
         let mut step = 0;
         while step < 16 {
             block = match inverse {
-                false => l(block) << 120 | block >> 8,
+                false => r(block),
                 true => block << 8 | l(block.rotate_left(8)),
             };
             step += 1;

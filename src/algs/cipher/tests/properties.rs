@@ -22,7 +22,7 @@ fn for_cases(cases: u32, check: impl Fn(&Case)) {
         max_shrink_iters: 0,
         ..Config::default()
     };
-    let len = prop_oneof![0..70usize, 1010..1040usize, 0..3500usize];
+    let len = prop_oneof![0..70usize, 1010..1040usize, 0..3500usize, 4000..9000usize];
     let text = len.clone().prop_flat_map(|len| vec(any::<u8>(), len));
     let inputs = (
         any::<Key>(),
@@ -219,6 +219,34 @@ fn every_tier_agrees_with_the_rustcrypto_ciphers() {
     for_cases(40, |case| check_oracles(&case.key, &case.text));
 }
 
+#[test]
+fn the_hash_s_box_is_that_of_the_gost94_crate() {
+    use gost94::params::{CryptoProParam, Gost94Params};
+    assert_eq!(Sbox::HashCryptoPro.rows(), CryptoProParam::S_BOX);
+}
+
+#[test]
+fn a_mode_started_from_the_current_iv_carries_on() {
+    fn check<M: Clone>(
+        new: fn(Magma, &[u8]) -> Result<M, Error>,
+        iv: fn(&M) -> &[u8],
+        step: fn(&mut M, &mut [u8]),
+    ) {
+        let cipher = || Magma::new(&array(MAGMA_KEY));
+        let mut first = new(cipher(), &[1; 8]).unwrap();
+        step(&mut first, &mut [2; 24]);
+        let second = new(cipher(), iv(&first)).unwrap();
+        let [first, second] =
+            [first, second].map(|mut mode| changed(&[3; 16], |d| step(&mut mode, d)));
+        assert_eq!(first, second);
+    }
+    check(Cbc::new, Cbc::iv, |m, d| m.encrypt(d).unwrap());
+    check(Cbc::new, Cbc::iv, |m, d| m.decrypt(d).unwrap());
+    check(Cfb::new, Cfb::iv, Cfb::encrypt);
+    check(Cfb::new, Cfb::iv, Cfb::decrypt);
+    check(Ofb::new, Ofb::iv, Ofb::apply);
+}
+
 /// Each kernel takes over from the next at some number of blocks. The extreme keys and texts
 /// carry through every byte of the sliced adder.
 #[test]
@@ -299,7 +327,7 @@ fn check_mgm_wrap<C: BlockCipher>(cipher: C, counting: std::ops::Range<usize>, f
         let start = changed(&nonce, |n| n[0] = n[0] & 0x7f | first_bit);
         let mut counter = changed(&start, |d| cipher.encrypt(d));
         let mut blocks = Vec::new();
-        for _ in 0..101 {
+        for _ in 0..301 {
             blocks.extend(&counter);
             counter[from..from + half].iter_mut().rev().all(|byte| {
                 *byte = byte.wrapping_add(1);
@@ -308,10 +336,10 @@ fn check_mgm_wrap<C: BlockCipher>(cipher: C, counting: std::ops::Range<usize>, f
         }
         changed(&blocks, |d| cipher.encrypt(d))
     };
-    let encrypted = &stream(0, half)[..100 * size];
+    let encrypted = &stream(0, half)[..300 * size];
     let hashed = [
         encrypted,
-        C::Block::from_be_number(800 * size as u128).as_ref(),
+        C::Block::from_be_number(2400 * size as u128).as_ref(),
     ]
     .concat();
     let mut sum = 0;
@@ -325,7 +353,7 @@ fn check_mgm_wrap<C: BlockCipher>(cipher: C, counting: std::ops::Range<usize>, f
     let tag = cipher.encrypt_block(Block::from_be_number(sum));
     let mut mgm = Mgm::new(cipher, &nonce).unwrap();
     assert_eq!(
-        changed(&vec![0; 100 * size], |d| mgm.encrypt(d).unwrap()),
+        changed(&vec![0; 300 * size], |d| mgm.encrypt(d).unwrap()),
         encrypted
     );
     assert_eq!(mgm.verify(tag.as_ref()), Ok(()));

@@ -1,6 +1,7 @@
 //! The specifications' examples.
 
 use super::*;
+use aes::cipher::{BlockEncrypt, KeyInit};
 
 /// One cipher's part of GOST R 34.13-2015 appendix A. Modes are given as IV and ciphertext.
 struct Appendix {
@@ -207,6 +208,52 @@ fn r_1323565_1_017_acpkm() {
     }
 }
 
+/// RFC 8645 has examples for AES only.
+#[derive(Clone)]
+struct Aes(aes::Aes256);
+
+impl BlockCipher for Aes {
+    type Block = [u8; 16];
+
+    fn tier(&self) -> Tier {
+        Tier::current()
+    }
+
+    fn rekey(&mut self, key: &Key) {
+        self.0 = KeyInit::new(key.into());
+    }
+
+    fn encrypt(&self, blocks: &mut [u8]) {
+        blocks
+            .chunks_exact_mut(16)
+            .for_each(|block| self.0.encrypt_block(block.into()));
+    }
+
+    fn decrypt(&self, _: &mut [u8]) {
+        unreachable!("ACPKM only encrypts");
+    }
+
+    fn encrypt_block(&self, mut block: Self::Block) -> Self::Block {
+        self.encrypt(&mut block);
+        block
+    }
+
+    fn xor_counters(&self, _: Self::Block, _: Step, _: &mut [u8]) -> usize {
+        0
+    }
+}
+
+#[test]
+fn rfc_8645_acpkm() {
+    let cipher = Aes(KeyInit::new(&array::<32>(KUZNYECHIK_KEY).into()));
+    let encrypted = "ec5ccbde8c18d3b8725668d0a737f458 1989e74232629d60997de24bc0e39fb8
+                     f5aaba0be364f053eef0bc15c2764cea 9e7cc376bd8719c9770fca2de2a37cb5
+                     5b2b771bf83a0517be042d8228fe2a95 844e9f08fdf7b8944cb7aab7de3c67b4
+                     56b843fc3231de46d5ab14f8ac09c739";
+    check_ctr_acpkm(cipher.clone(), encrypted);
+    check_omac_acpkm(cipher, 80, "b3adb8921832054c0921e7b808cfa0b8");
+}
+
 fn check_kexp15<C: BlockCipher>(mac: C, enc: C, iv: &str, exported: &str) {
     let secret = hex("a5576ce7924a24f58113808dbd9ef856f5bdc3b183ce5dadca36a53aa077651d");
     let (iv, exported) = (hex(iv), hex(exported));
@@ -256,6 +303,17 @@ fn rfc_7836_key_wrap() {
         Err(Error::Mismatch)
     );
     assert_eq!(unwrap(&encrypted[..24]), Err(Error::WrappedLength(24)));
+
+    // A 512-bit key is twice the blocks, all under the MAC.
+    let (long, long_mac) = gost89_wrap(Sbox::Tc26Z, &kek, &ukm, &key.repeat(2)).unwrap();
+    assert_eq!(long, encrypted.repeat(2));
+    let unwrap = |bytes: &[u8]| gost89_unwrap(Sbox::Tc26Z, &kek, &ukm, bytes, &long_mac);
+    assert_eq!(*unwrap(&long).unwrap(), key.repeat(2));
+    assert_eq!(
+        unwrap(&changed(&long, |d| d[63] ^= 1)),
+        Err(Error::Mismatch)
+    );
+
     assert_eq!(
         gost89_wrap(Sbox::Tc26Z, &kek, &ukm, &key),
         Ok((encrypted, mac))
@@ -268,8 +326,13 @@ fn rfc_9189_kexp28147() {
     let kek = array("3fd999d1684a15cc9bdd5a35067af69817150022e09554ac791a60f161f55349");
     let key = hex("ce0dd6b6704212152be4695a7e89f64c8929a40dbf0a5a55c2ce002b06bab62f");
     let encrypted = hex("d622d167a5642e29525a295cb9f28f96f28b0efaa7d3a2bee149b01178c2dfd5");
-    let wrapped = cryptopro_wrap(Sbox::Tc26Z, &kek, &array("fbf39d10e800af70"), &key);
-    assert_eq!(wrapped, Ok((encrypted, array("4c933657"))));
+    let (ukm, mac) = (array("fbf39d10e800af70"), array("4c933657"));
+    let unwrapped = cryptopro_unwrap(Sbox::Tc26Z, &kek, &ukm, &encrypted, &mac);
+    assert_eq!(*unwrapped.unwrap(), key);
+    assert_eq!(
+        cryptopro_wrap(Sbox::Tc26Z, &kek, &ukm, &key),
+        Ok((encrypted, mac))
+    );
 }
 
 /// Appendix A.2.1. The MAC and the key stream both run on from one record to the next.

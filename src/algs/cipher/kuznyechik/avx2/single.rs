@@ -62,9 +62,11 @@ fn substitute(tables: &Tables, x: __m256i) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn mix(tables: &Tables, x: __m256i) -> __m256i {
-    const MEMBERS: [[[u8; 32]; 4]; 2] = table!(half in 0..2 => table!(i in 0..4 => table!(n in 0..32 => {
-        if n >> i & 1 == 1 { (8 * half + n / 16 * 4 + i) as u8 } else { 0x80 }
-    })));
+    const MEMBERS: [[[u8; 32]; 4]; 2] = table!(half in 0..2 => table!(i in 0..4 => {
+        table!(n in 0..32 => {
+            if n >> i & 1 == 1 { (8 * half + n / 16 * 4 + i) as u8 } else { 0x80 }
+        })
+    }));
     let sums = |half: usize| {
         let member = |i: usize| _mm256_shuffle_epi8(x, __m256i::load(&MEMBERS[half][i]));
         xor(xor(member(0), member(1)), xor(member(2), member(3)))

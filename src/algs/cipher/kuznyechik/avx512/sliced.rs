@@ -3,7 +3,7 @@
 use super::{RoundKeys, bit_matrix, few, linear, substitute, xor3};
 use crate::algs::cipher::Step;
 use crate::algs::cipher::kuznyechik::math::{self, Block, TAPS, multiply};
-use crate::algs::cipher::simd::{Aligned, Vector, batches, interleave, unroll};
+use crate::algs::cipher::simd::{Aligned, Vector, batches, in_turn, interleave, unroll};
 use crate::algs::cipher::stream::Scratch;
 use std::arch::x86_64::*;
 
@@ -55,7 +55,8 @@ fn shift_register<const INVERSE: bool>(x: &mut [__m512i; 16]) {
     unroll!(i in 0..8 {
         let product = |k: usize| linear(s[15 - k], factors[i][k]);
         x[byte(i)] = s[16 + i];
-        x[byte(8 + i)] = (0..4).fold(s[7 - i], |sum, k| xor3(sum, product(2 * k), product(2 * k + 1)));
+        let add_two = |sum, k: usize| xor3(sum, product(2 * k), product(2 * k + 1));
+        x[byte(8 + i)] = (0..4).fold(s[7 - i], add_two);
     });
 }
 
@@ -94,17 +95,26 @@ impl WideKeys {
 /// The rounds from `first` on, but for adding the last key. The blocks come back unsliced.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,gfni")]
-fn rounds<const DECRYPT: bool>(keys: &WideKeys, first: usize,
-    mut x: [__m512i; 16],
+fn rounds<const DECRYPT: bool>(
+    keys: &WideKeys,
+    first: usize,
+    input: [__m512i; 16],
 ) -> [__m512i; 16] {
     let sbox = &SBOXES.0[usize::from(DECRYPT)];
+    // A copy, or the state would go back to the caller's memory in every round.
+    let mut x = input;
+    unroll!(i in 0..16 { x[i] = in_turn(x[i]) });
     for round in first..9 {
         if DECRYPT {
             unroll!(i in 0..16 { x[i] = keys.add(x[i], 9 - round, i) });
             shift_register::<true>(&mut x);
             unroll!(i in 0..16 { x[i] = substitute(sbox, x[i]) });
         } else {
-            unroll!(i in 0..16 { x[i] = substitute(sbox, keys.add(x[i], round, i)) });
+            // The last bytes come out of L first.
+            unroll!(age in 0..16 {
+                let i = 15 - age;
+                x[i] = in_turn(substitute(sbox, keys.add(x[i], round, i)));
+            });
             shift_register::<false>(&mut x);
         }
     }
@@ -161,7 +171,8 @@ pub fn xor_counters(keys: &RoundKeys, mut counter: Block, step: Step, blocks: &m
         let mut x = [_mm512_setzero_si512(); 16];
         unroll!(i in 0..16 {
             let byte = _mm512_set1_epi8(i as i8);
-            let rest = _mm512_mask_shuffle_epi8(_mm512_shuffle_epi8(before, byte), carried, after, byte);
+            let rest = _mm512_shuffle_epi8(before, byte);
+            let rest = _mm512_mask_shuffle_epi8(rest, carried, after, byte);
             x[i] = _mm512_xor_si512(rest, linear(low, FACTORS[lowest / 8][i]));
         });
         before = after;
