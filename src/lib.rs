@@ -6,3 +6,15 @@
 // Randomness is passed in.
 // `unsafe` only in SIMD kernels.
 pub mod algs;
+
+// DER structures, on `der`, and PEM.
+// They know the shape of a thing, not its meaning.
+// No `unsafe`.
+#[forbid(unsafe_code)]
+pub mod formats;
+
+// Keys, the stateful operations that both front ends drive,
+// and the one catalogue of names and OIDs.
+// No `unsafe`.
+#[forbid(unsafe_code)]
+pub mod ops;

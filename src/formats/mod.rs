@@ -1,0 +1,43 @@
+//! The DER structures of the GOST standards, and their PEM armour.
+
+pub mod cipher;
+pub mod key;
+pub mod pem;
+pub mod pkcs8;
+pub mod recipient;
+
+use der::asn1::Any;
+use der::{Decode, Encode, Sequence, Tag, Tagged};
+
+pub use der::asn1::ObjectIdentifier as Oid;
+
+/// `AlgorithmIdentifier`, RFC 5280 section 4.1.1.2.
+#[derive(Clone, Debug, PartialEq, Eq, Sequence)]
+pub struct AlgorithmIdentifier {
+    /// The algorithm.
+    pub oid: Oid,
+    /// Its parameters, whose type the algorithm decides.
+    pub parameters: Option<Any>,
+}
+
+impl AlgorithmIdentifier {
+    /// An identifier that has parameters.
+    pub fn with(oid: Oid, parameters: &impl Encode) -> der::Result<Self> {
+        let parameters = Some(Any::from_der(&parameters.to_der()?)?);
+        Ok(Self { oid, parameters })
+    }
+
+    /// The parameters, or `None` if they are absent or NULL.
+    pub fn parameters<T: for<'a> Decode<'a>>(&self) -> der::Result<Option<T>> {
+        match &self.parameters {
+            Some(any) if any.tag() != Tag::Null => T::from_der(&any.to_der()?).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Parameters that must be present.
+    pub fn required_parameters<T: for<'a> Decode<'a>>(&self) -> der::Result<T> {
+        self.parameters()?
+            .ok_or_else(|| Tag::Null.unexpected_error(Some(Tag::Sequence)))
+    }
+}

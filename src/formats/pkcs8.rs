@@ -1,0 +1,108 @@
+//! Private keys in PKCS#8, in the four forms that are in use.
+
+use super::AlgorithmIdentifier;
+use der::asn1::{AnyRef, OctetStringRef, UintRef};
+use der::{Decode, Encode, Sequence, SliceReader, Tag, TagNumber, Tagged};
+use zeroize::Zeroizing;
+
+/// `OneAsymmetricKey`, RFC 5958 section 2.
+#[derive(Sequence)]
+pub struct PrivateKeyInfo<'a> {
+    version: u8,
+    /// The key type and its parameters.
+    pub algorithm: AlgorithmIdentifier,
+    /// The key, in one of the forms that [`Self::masked_le_bytes`] reads.
+    pub key: OctetStringRef<'a>,
+    // Not interpreted: the public key is always computed from the private one.
+    attributes_or_public_key: Option<AnyRef<'a>>,
+    public_key: Option<AnyRef<'a>>,
+}
+
+/// `EncryptedPrivateKeyInfo`, RFC 5958 section 3.
+#[derive(Sequence)]
+pub struct EncryptedPrivateKeyInfo<'a> {
+    /// The password-based scheme.
+    pub algorithm: AlgorithmIdentifier,
+    /// An encrypted [`PrivateKeyInfo`].
+    pub data: OctetStringRef<'a>,
+}
+
+/// `PBES2-params`, RFC 8018 appendix A.4.
+#[derive(Sequence)]
+pub struct Pbes2Parameters {
+    /// The key derivation function.
+    pub kdf: AlgorithmIdentifier,
+    /// The cipher.
+    pub cipher: AlgorithmIdentifier,
+}
+
+/// `GostR3410-2012-KeyValueInfo`, RFC 9548 section 5.1.
+#[derive(Sequence)]
+struct KeyValueInfo<'a> {
+    masked_key: OctetStringRef<'a>,
+    public_key: AnyRef<'a>,
+}
+
+impl<'a> PrivateKeyInfo<'a> {
+    /// Reads the key that `bytes` begin with.
+    pub fn from_start(bytes: &'a [u8]) -> der::Result<Self> {
+        Self::decode(&mut SliceReader::new(bytes)?)
+    }
+
+    /// Encodes a key as bare little-endian bytes or, if `wrapped`, in an inner OCTET STRING.
+    pub fn encode_key(
+        algorithm: AlgorithmIdentifier,
+        le_bytes: &[u8],
+        wrapped: bool,
+    ) -> der::Result<Zeroizing<Vec<u8>>> {
+        let inner = Zeroizing::new(OctetStringRef::new(le_bytes)?.to_der()?);
+        let info = PrivateKeyInfo {
+            version: 0,
+            algorithm,
+            key: OctetStringRef::new(if wrapped { &inner } else { le_bytes })?,
+            attributes_or_public_key: None,
+            public_key: None,
+        };
+        info.to_der().map(Zeroizing::new)
+    }
+
+    /// The same key as version 1 of the structure, if it is version 2 and has a public key.
+    pub fn to_version_1(&self) -> Option<Zeroizing<Vec<u8>>> {
+        let is_attributes =
+            |field: &AnyRef| field.tag().is_constructed() && field.tag().number() == TagNumber::N0;
+        let info = PrivateKeyInfo {
+            version: 0,
+            algorithm: self.algorithm.clone(),
+            key: self.key,
+            attributes_or_public_key: self.attributes_or_public_key.filter(is_attributes),
+            public_key: None,
+        };
+        (self.version == 1).then(|| info.to_der().ok().map(Zeroizing::new))?
+    }
+
+    /// The key and its masks, if any: little-endian numbers of `size` bytes whose product is the
+    /// key. The length decides before the tag does, since a bare key may begin with any byte.
+    pub fn masked_le_bytes(&self, size: usize) -> der::Result<Zeroizing<Vec<u8>>> {
+        let octets = self.key.as_bytes();
+        if octets.len().is_multiple_of(size) {
+            return Ok(Zeroizing::new(octets.to_vec()));
+        }
+        let masked = match AnyRef::from_der(octets)?.tag() {
+            Tag::Sequence => KeyValueInfo::from_der(octets)?.masked_key,
+            Tag::Integer => return be_to_le(UintRef::from_der(octets)?.as_bytes(), size),
+            _ => OctetStringRef::from_der(octets)?,
+        };
+        Ok(Zeroizing::new(masked.as_bytes().to_vec()))
+    }
+}
+
+fn be_to_le(be_bytes: &[u8], size: usize) -> der::Result<Zeroizing<Vec<u8>>> {
+    if be_bytes.len() > size {
+        return Err(Tag::Integer.length_error());
+    }
+    let mut le_bytes = Zeroizing::new(vec![0; size]);
+    for (to, from) in le_bytes.iter_mut().zip(be_bytes.iter().rev()) {
+        *to = *from;
+    }
+    Ok(le_bytes)
+}

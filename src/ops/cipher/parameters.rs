@@ -1,0 +1,85 @@
+//! A cipher's parameters as CMS and PBES2 carry them.
+
+use super::{Cipher, SEED_LEN};
+use crate::formats::cipher::{AcpkmParameters, Gost89Parameters};
+use crate::formats::pkcs8::PrivateKeyInfo;
+use crate::ops::catalogue::{Family, KeyType, SboxSet};
+use crate::ops::options::{check_len, exactly, not_taken};
+use crate::ops::{Reason, Result, Rng};
+use der::asn1::OctetStringRef;
+use der::{Decode, Encode};
+
+impl Cipher {
+    /// The DER parameters. An ACPKM cipher draws its seed here, and from here on uses the section
+    /// size of CMS: OpenSSL asks after it has given the key and before any data.
+    pub fn parameters(&mut self, rng: &mut dyn Rng) -> Result<Vec<u8>> {
+        self.check_has_parameters()?;
+        if self.spec.family == Family::Gost89 {
+            let (iv, param_set) = (OctetStringRef::new(self.iv())?, self.sbox.clone()?.oid);
+            return Ok(Gost89Parameters { iv, param_set }.to_der()?);
+        }
+        let seed = match self.seed {
+            Some(seed) => seed,
+            None => {
+                self.check_not_begun("the parameters")?;
+                let mut seed = [0; SEED_LEN];
+                rng.fill(&mut seed)?;
+                self.set_seed(Some(seed));
+                seed
+            }
+        };
+        let ukm = [self.iv(), &seed].concat();
+        let ukm = OctetStringRef::new(&ukm)?;
+        Ok(AcpkmParameters { ukm }.to_der()?)
+    }
+
+    /// Takes the DER parameters of a message, and starts it.
+    pub(super) fn set_parameters(&mut self, der: &[u8]) -> Result<()> {
+        self.check_has_parameters()?;
+        let malformed = Reason::malformed("cipher parameters");
+        if self.spec.family == Family::Gost89 {
+            let parameters = Gost89Parameters::from_der(der).map_err(malformed)?;
+            let set = SboxSet::by_oid(&parameters.param_set)?;
+            self.init(None, None, Some(parameters.iv.as_bytes()))?;
+            (self.sbox, self.section, self.keyed) = (Ok(set), None, None);
+        } else {
+            let ukm = AcpkmParameters::from_der(der)
+                .map_err(malformed)?
+                .ukm
+                .as_bytes();
+            check_len(Reason::Ukm, ukm.len(), self.spec.iv_len() + SEED_LEN)?;
+            let (iv, seed) = ukm.split_at(self.spec.iv_len());
+            self.init(None, None, Some(iv))?;
+            self.set_seed(Some(exactly(Reason::Ukm, seed)?));
+        }
+        self.may_open_key = true;
+        Ok(())
+    }
+
+    fn set_seed(&mut self, seed: Option<[u8; SEED_LEN]>) {
+        (self.seed, self.section) = (seed, None);
+    }
+
+    fn check_has_parameters(&self) -> Result<()> {
+        self.spec
+            .has_parameters()
+            .then_some(())
+            .ok_or_else(|| not_taken("ASN.1 parameters"))
+    }
+}
+
+/// Rewrites a decrypted GOST key of RFC 9548 without its public key, and leaves all else alone.
+///
+/// Before 3.5, OpenSSL's `PKCS8_PRIV_KEY_INFO` has no such field, and `PKCS12_item_decrypt_d2i`
+/// parses the cipher's output at once, with no hook between. It ignores the zeros left over.
+pub(super) fn drop_public_key(plain: &mut [u8]) {
+    let info = PrivateKeyInfo::from_der(plain).ok();
+    let gost = info.filter(|info| KeyType::by_oid(&info.algorithm.oid).is_some());
+    if let Some(der) = gost.and_then(|info| info.to_version_1()) {
+        let shorter = der.iter().copied().chain(std::iter::repeat(0));
+        plain
+            .iter_mut()
+            .zip(shorter)
+            .for_each(|(to, from)| *to = from);
+    }
+}

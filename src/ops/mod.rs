@@ -1,0 +1,20 @@
+//! Keys, and the stateful operations that both front ends drive.
+
+pub mod catalogue;
+pub mod cipher;
+pub mod digest;
+mod error;
+pub mod exchange;
+pub mod hex;
+pub mod kdf;
+pub mod key;
+pub mod mac;
+pub mod options;
+pub mod settings;
+pub mod signer;
+
+pub use crate::algs::pk::Rng;
+pub use error::{Error, Reason, Result};
+
+/// A value that is wiped on drop.
+pub type Secret = zeroize::Zeroizing<Vec<u8>>;

@@ -1,0 +1,79 @@
+//! The provider's settings. They are read once, at load, and never change.
+
+use super::catalogue::{self, DigestSpec, SboxSet};
+use super::options::choose;
+use super::{Reason, Result};
+use std::ffi::CStr;
+
+/// A setting's name in the provider's config section, and the environment variable that
+/// overrides it.
+pub type Name = (&'static CStr, &'static CStr);
+
+const BRIDGE: Name = (c"bridge", c"GOSTRS_BRIDGE");
+const CRYPT_PARAMS: Name = (c"CRYPT_PARAMS", c"CRYPT_PARAMS");
+const PBE_PARAMS: Name = (c"PBE_PARAMS", c"GOST_PBE_HMAC");
+const PK_FORMAT: Name = (c"GOST_PK_FORMAT", c"GOST_PK_FORMAT");
+const CMS_RECIPIENT: Name = (c"cms_recipient", c"GOSTRS_CMS_RECIPIENT");
+
+/// Every setting.
+pub const NAMES: [Name; 5] = [BRIDGE, CRYPT_PARAMS, PBE_PARAMS, PK_FORMAT, CMS_RECIPIENT];
+
+/// A mistyped setting fails the operations that depend on it, not the load: OpenSSL hides errors
+/// in its config file, so a failed load would show only as GOST being absent.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Whether to answer OpenSSL's legacy look-ups.
+    pub bridge: Result<bool>,
+    /// The parameter set of the GOST 28147-89 ciphers that do not have a fixed one.
+    pub crypt_params: Result<&'static SboxSet>,
+    /// The digest of PBKDF2 when a GOST cipher protects a key.
+    pub pbe_digest: Result<&'static DigestSpec>,
+    /// Whether PKCS#8 keys are written with an inner OCTET STRING.
+    pub wrap_private_key: Result<bool>,
+    /// Whether CMS recipients are written by key agreement instead of key transport.
+    pub cms_agreement: Result<bool>,
+}
+
+impl Settings {
+    /// Reads each setting through `get`.
+    pub fn read(get: impl Fn(Name) -> Option<String>) -> Self {
+        fn one<T>(
+            get: impl Fn(Name) -> Option<String>,
+            name: Name,
+            default: &str,
+            parse: impl Fn(&str) -> Result<T>,
+        ) -> Result<T> {
+            let text = get(name).unwrap_or_default();
+            let text = Some(text.trim()).filter(|text| !text.is_empty());
+            parse(text.unwrap_or(default)).map_err(|error| {
+                let name = name.0.to_string_lossy();
+                Reason::Setting.because(format_args!("{name}: {}", error.detail))
+            })
+        }
+        let either = |no: &'static str, yes: &'static str| {
+            move |text: &str| choose("the value", text, &[(no, false), (yes, true)])
+        };
+        Self {
+            bridge: one(&get, BRIDGE, "on", |text| {
+                let on = ["on", "yes", "true", "1"].map(|word| (word, true));
+                let off = ["off", "no", "false", "0"].map(|word| (word, false));
+                choose("the value", text, &[on, off].concat())
+            }),
+            crypt_params: one(&get, CRYPT_PARAMS, "Z", SboxSet::find),
+            pbe_digest: one(&get, PBE_PARAMS, "md_gost12_512", catalogue::digest),
+            wrap_private_key: one(&get, PK_FORMAT, "RAW", either("RAW", "LEGACY_PK_WRAP")),
+            cms_agreement: one(
+                &get,
+                CMS_RECIPIENT,
+                "transport",
+                either("transport", "agreement"),
+            ),
+        }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::read(|_| None)
+    }
+}
