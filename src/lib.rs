@@ -18,3 +18,23 @@ pub mod formats;
 // No `unsafe`.
 #[forbid(unsafe_code)]
 pub mod ops;
+
+// `OSSL_PARAM`, BIOs, the error queue, the RNG and the panic boundary,
+// each wrapped once.
+// `unsafe` throughout.
+pub mod ffi;
+
+// One file per legacy look-up of OpenSSL 3. Translation only, and no import of `dispatch`:
+// without it the rest is still a working provider.
+// `unsafe` to take C's arguments and to call libcrypto.
+mod bridge;
+
+// One file per provider operation. Translation only, and no import of `bridge`.
+// The tables are generic over a row of the catalogue.
+// `unsafe` to take C's arguments.
+mod dispatch;
+
+// `OSSL_provider_init`: the provider's context, settings and capabilities.
+// The only place that knows both `dispatch` and `bridge`.
+// `unsafe` to talk to the core.
+mod provider;

@@ -45,10 +45,15 @@ impl Tier {
 
     /// The tier's name, as `GOSTRS_CPU` spells it.
     pub fn name(self) -> &'static str {
+        self.c_name().to_str().unwrap_or_default()
+    }
+
+    /// The same as a C string.
+    pub fn c_name(self) -> &'static std::ffi::CStr {
         match self.0 {
-            Level::Portable => "portable",
-            Level::Avx2 => "avx2",
-            Level::Avx512 => "avx512",
+            Level::Portable => c"portable",
+            Level::Avx2 => c"avx2",
+            Level::Avx512 => c"avx512",
         }
     }
 

@@ -1,0 +1,260 @@
+//! What CMS and PKCS#7 ask of a key's ASN.1 method: the algorithms of signers and recipients.
+
+use super::sys::{
+    self, ASN1_STRING, CMS_RecipientInfo, CMS_SignerInfo, PKCS7_RECIP_INFO, PKCS7_SIGNER_INFO,
+};
+use super::{cipher, dual, key_method, objects};
+use crate::bridge::settings;
+use crate::ffi::abi;
+use crate::ffi::asn1::{Owned, to_der};
+use crate::ffi::error::check;
+use crate::ffi::host::Library;
+use crate::formats::AlgorithmIdentifier;
+use crate::formats::key::PublicKeyInfo;
+use crate::ops::exchange::{Exchange, failure};
+use crate::ops::key::Key;
+use crate::ops::{Reason, Result};
+use der::asn1::{BitString, Null, OctetStringRef};
+use der::{Decode, Encode};
+use std::ffi::{c_int, c_long, c_void};
+use std::ptr::null_mut;
+
+/// A signer's algorithm is the key's own, RFC 4490 section 3.
+fn signature_algorithm(key: &Key) -> Result<AlgorithmIdentifier> {
+    Ok(AlgorithmIdentifier::with(key.kind().oid, &Null)?)
+}
+
+/// # Safety
+/// `signer` is valid.
+pub unsafe fn signer(key: &Key, signer: *mut CMS_SignerInfo) -> Result<()> {
+    let mut algorithm = null_mut();
+    // SAFETY: the caller's promise.
+    unsafe {
+        sys::CMS_SignerInfo_get0_algs(signer, null_mut(), null_mut(), null_mut(), &mut algorithm);
+        objects::set_algorithm(algorithm, &signature_algorithm(key)?)
+    }
+}
+
+/// # Safety
+/// `signer` is valid.
+pub unsafe fn pkcs7_signer(key: &Key, signer: *mut PKCS7_SIGNER_INFO) -> Result<()> {
+    let mut algorithm = null_mut();
+    // SAFETY: the caller's promise.
+    unsafe {
+        sys::PKCS7_SIGNER_INFO_get0_algs(signer, null_mut(), null_mut(), &mut algorithm);
+        objects::set_algorithm(algorithm, &signature_algorithm(key)?)
+    }
+}
+
+/// # Safety
+/// `recipient` is valid.
+pub unsafe fn pkcs7_recipient(key: &Key, recipient: *mut PKCS7_RECIP_INFO) -> Result<()> {
+    let mut algorithm = null_mut();
+    // SAFETY: the caller's promise.
+    unsafe {
+        sys::PKCS7_RECIP_INFO_get0_alg(recipient, &mut algorithm);
+        objects::set_algorithm(algorithm, &Exchange::default().transport_algorithm(key)?)
+    }
+}
+
+/// The kind of recipient to write. A mistyped setting is reported when one is written.
+pub fn recipient_type(key: &Key) -> Result<c_int> {
+    if settings()?.cms_agreement != Ok(true) {
+        return Ok(abi::CMS_RECIPINFO_TRANS);
+    }
+    dual::set_detour(Some(key.kind()));
+    Ok(abi::CMS_RECIPINFO_AGREE)
+}
+
+/// Whether a kind of recipient can be read. Only decryption asks, and it needs no detour.
+pub fn reads_recipient(kind: c_long) -> bool {
+    dual::set_detour(None);
+    [abi::CMS_RECIPINFO_TRANS, abi::CMS_RECIPINFO_AGREE]
+        .map(c_long::from)
+        .contains(&kind)
+}
+
+/// Fills in a recipient that is being written, or prepares to decrypt one.
+///
+/// # Safety
+/// `recipient` is valid, and `key` is its key.
+pub unsafe fn recipient(key: &Key, recipient: *mut CMS_RecipientInfo, writing: bool) -> Result<()> {
+    // Without `CMS_KEY_PARAM` a key transport has no context yet, and will get a default one.
+    let mut default = Exchange::default();
+    // SAFETY: the caller's promise.
+    unsafe {
+        let ctx = sys::CMS_RecipientInfo_get0_pkey_ctx(recipient);
+        let exchange = if ctx.is_null() {
+            &mut default
+        } else {
+            key_method::exchange(ctx, key.kind())?
+        };
+        let mut algorithm = null_mut();
+        let transport = sys::CMS_RecipientInfo_type(recipient) == abi::CMS_RECIPINFO_TRANS;
+        if transport {
+            sys::CMS_RecipientInfo_ktri_get0_algs(
+                recipient,
+                null_mut(),
+                null_mut(),
+                &mut algorithm,
+            );
+        }
+        match (transport, writing) {
+            (true, true) => {
+                settings()?.cms_agreement.clone()?;
+                objects::set_algorithm(algorithm, &exchange.transport_algorithm(key)?)
+            }
+            (true, false) => failure::note(
+                objects::algorithm(algorithm).and_then(|read| exchange.accept_transport(&read)),
+            ),
+            (false, true) => write_agreement(key, exchange, recipient),
+            (false, false) => failure::note(read_agreement(key, exchange, recipient)),
+        }
+    }
+}
+
+/// The fields of a `KeyAgreeRecipientInfo`. Those of the originator's key are NULL if it names a
+/// certificate instead.
+struct Fields {
+    algorithm: *mut sys::X509_ALGOR,
+    ukm: *mut ASN1_STRING,
+    key_algorithm: *mut sys::X509_ALGOR,
+    key: *mut ASN1_STRING,
+}
+
+impl Fields {
+    /// # Safety
+    /// `recipient` is valid.
+    unsafe fn of(recipient: *mut CMS_RecipientInfo) -> Result<Self> {
+        let (mut algorithm, mut ukm, mut key_algorithm, mut key) =
+            (null_mut(), null_mut(), null_mut(), null_mut());
+        let none = null_mut();
+        // SAFETY: the caller's promise.
+        let found = unsafe {
+            sys::CMS_RecipientInfo_kari_get0_alg(recipient, &mut algorithm, &mut ukm)
+                & sys::CMS_RecipientInfo_kari_get0_orig_id(
+                    recipient,
+                    &mut key_algorithm,
+                    &mut key,
+                    none,
+                    none,
+                    none,
+                )
+        };
+        check("reading a key agreement recipient", found)?;
+        Ok(Self {
+            algorithm,
+            ukm,
+            key_algorithm,
+            key,
+        })
+    }
+}
+
+/// # Safety
+/// As [`recipient`].
+unsafe fn read_agreement(
+    own: &Key,
+    exchange: &mut Exchange,
+    recipient: *mut CMS_RecipientInfo,
+) -> Result<()> {
+    // SAFETY: the caller's promise; the fields live as long as the recipient.
+    unsafe {
+        let fields = Fields::of(recipient)?;
+        let mut originator = None;
+        if !fields.key.is_null() {
+            let algorithm = objects::algorithm(fields.key_algorithm)?;
+            let key = BitString::from_der(&to_der(fields.key, sys::i2d_ASN1_BIT_STRING)?)?;
+            originator = Some(PublicKeyInfo { algorithm, key });
+        }
+        let (algorithm, ukm) = (
+            objects::algorithm(fields.algorithm)?,
+            objects::octets(fields.ukm)?,
+        );
+        let agreement = exchange.accept_agreement(own, &algorithm, ukm, originator.as_ref())?;
+        cipher::start_wrap(
+            sys::CMS_RecipientInfo_kari_get0_ctx(recipient),
+            agreement.wrap(false)?,
+            false,
+        )
+    }
+}
+
+/// # Safety
+/// As [`recipient`].
+unsafe fn write_agreement(
+    ephemeral: &Key,
+    exchange: &mut Exchange,
+    recipient: *mut CMS_RecipientInfo,
+) -> Result<()> {
+    let (agreement, originator) = exchange.offer_agreement(ephemeral, &mut { Library::DEFAULT })?;
+    // SAFETY: the caller's promise. `key` is not NULL if `key_algorithm` is not.
+    unsafe {
+        let fields = Fields::of(recipient)?;
+        objects::set_algorithm(fields.algorithm, &agreement.algorithm(ephemeral.kind())?)?;
+        objects::set_algorithm(fields.key_algorithm, &originator.algorithm)?;
+        let key = Owned::parse(
+            &originator.key.to_der()?,
+            sys::d2i_ASN1_BIT_STRING,
+            sys::ASN1_STRING_free,
+        )?;
+        check(
+            "ASN1_STRING_copy",
+            sys::ASN1_STRING_copy(fields.key, key.as_ptr()),
+        )?;
+        set_ukm(recipient, &fields, &agreement.ukm)?;
+        cipher::start_wrap(
+            sys::CMS_RecipientInfo_kari_get0_ctx(recipient),
+            agreement.wrap(true)?,
+            true,
+        )
+    }
+}
+
+/// Sets the `ukm` field, which RFC 4490 requires and for which libcrypto has a getter only.
+///
+/// This is the one place that knows the inside of an opaque structure. It is the same in every
+/// OpenSSL 3, and the public getters confirm it before anything is written.
+///
+/// # Safety
+/// `recipient` is a valid key agreement recipient, and `fields` are its own.
+unsafe fn set_ukm(recipient: *mut CMS_RecipientInfo, fields: &Fields, ukm: &[u8]) -> Result<()> {
+    #[repr(C)]
+    struct Recipient {
+        kind: c_int,
+        agreement: *mut Agreement,
+    }
+    #[repr(C)]
+    struct Agreement {
+        version: i32,
+        originator: *mut c_void,
+        ukm: *mut ASN1_STRING,
+        algorithm: *mut sys::X509_ALGOR,
+        keys: *mut sys::OPENSSL_STACK,
+    }
+    // SAFETY: the caller's promise. The ASN.1 templates of a CHOICE and of this SEQUENCE need at
+    // least these members, and the string passes to the recipient, which frees it.
+    unsafe {
+        let agreement = &mut *(*recipient.cast::<Recipient>()).agreement;
+        let seen = (
+            agreement.version,
+            agreement.ukm,
+            agreement.algorithm,
+            agreement.keys,
+        );
+        if seen
+            != (
+                3,
+                fields.ukm,
+                fields.algorithm,
+                sys::CMS_RecipientInfo_kari_get0_reks(recipient),
+            )
+        {
+            return Err(Reason::Unsupported.because("this OpenSSL lays out its recipients anew"));
+        }
+        let der = OctetStringRef::new(ukm)?.to_der()?;
+        let ukm = Owned::parse(&der, sys::d2i_ASN1_OCTET_STRING, sys::ASN1_STRING_free)?;
+        sys::ASN1_STRING_free(std::mem::replace(&mut agreement.ukm, ukm.release()));
+    }
+    Ok(())
+}

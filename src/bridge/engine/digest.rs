@@ -1,0 +1,182 @@
+//! Legacy digests, for `EVP_get_digestbynid`: verifying a certificate finds its digest nowhere
+//! else. The MACs are digests too, because libssl takes the MAC of a GOST record from one.
+
+use super::slot::Slot;
+use super::sys::{self, Address, EVP_MD, EVP_MD_CTX};
+use super::{Method, Tables, nid};
+use crate::ffi::entry::{Status, entry, guard, rows};
+use crate::ffi::error::check;
+use crate::ffi::{abi, buffer};
+use crate::ops::catalogue::{DIGESTS, MACS, MacSpec, Names};
+use crate::ops::digest::Digest;
+use crate::ops::mac::Mac;
+use crate::ops::options::{Configure, Value, exactly};
+use crate::ops::{Reason, Result};
+use std::ffi::{c_int, c_void};
+use std::sync::OnceLock;
+
+/// gost-engine's control that gives a MAC its key.
+const SET_KEY: c_int = abi::EVP_MD_CTRL_ALG_CTRL + 4;
+
+static MAC_METHODS: OnceLock<Vec<Method<EVP_MD>>> = OnceLock::new();
+
+/// The hashes are only named, not claimed: a program that fetches one gets the provider's.
+pub fn register(tables: &mut Tables) -> Result<()> {
+    let inits = rows!(DIGESTS, ROW in [0 1 2] => init::<ROW> as Address);
+    for (spec, init) in DIGESTS.iter().zip(inits) {
+        let callbacks = [init, update as _, finish as _, std::ptr::null()];
+        add::<Digest>(spec.names, spec.size, spec.block_size, callbacks)?;
+    }
+    let mut methods = Vec::new();
+    let inits = rows!(MACS, ROW in [0 1 2 3 4 5] => mac_init::<ROW> as Address);
+    for (spec, init) in MACS.iter().zip(inits) {
+        let callbacks = [init, mac_update as _, mac_finish as _, mac_control as _];
+        let method = add::<Mac>(spec.names, spec.size(), spec.family.block(), callbacks)?;
+        tables[super::DIGESTS].add(nid(spec.names), &method);
+        methods.push(method);
+    }
+    MAC_METHODS.get_or_init(|| methods);
+    Ok(())
+}
+
+fn add<T: Clone>(
+    names: Names,
+    size: usize,
+    block_size: usize,
+    [init, update, finish, control]: [Address; 4],
+) -> Result<Method<EVP_MD>> {
+    let nid = nid(names);
+    // SAFETY: the method is new, and each callback has the type that its setter takes.
+    let method = Method::new(sys::EVP_MD_meth_new(nid, 0), |md| unsafe {
+        sys::EVP_MD_meth_set_result_size(md, size as c_int);
+        sys::EVP_MD_meth_set_input_blocksize(md, block_size as c_int);
+        sys::EVP_MD_meth_set_app_datasize(md, Slot::<T>::SIZE);
+        sys::EVP_MD_meth_set_init(md, init);
+        sys::EVP_MD_meth_set_update(md, update);
+        sys::EVP_MD_meth_set_final(md, finish);
+        sys::EVP_MD_meth_set_copy(md, copy::<T> as _);
+        sys::EVP_MD_meth_set_cleanup(md, cleanup::<T> as _);
+        sys::EVP_MD_meth_set_ctrl(md, control);
+    })?;
+    // SAFETY: the method is complete and never freed.
+    check("EVP_add_digest", unsafe { sys::EVP_add_digest(method.0) })?;
+    Ok(method)
+}
+
+/// # Safety
+/// `ctx` is a context of a method that keeps a `T`.
+unsafe fn slot<'a, T>(ctx: *const EVP_MD_CTX) -> Result<&'a mut Slot<T>> {
+    // SAFETY: the caller's promise.
+    unsafe { Slot::at(sys::EVP_MD_CTX_get0_md_data(ctx)) }
+}
+
+/// The slot of a digest context that must be running this MAC.
+///
+/// # Safety
+/// `ctx` is NULL or a valid context that nothing else uses for `'a`.
+pub unsafe fn mac_slot<'a>(ctx: *const EVP_MD_CTX, spec: &MacSpec) -> Result<&'a mut Slot<Mac>> {
+    let methods = MACS.iter().zip(MAC_METHODS.get().into_iter().flatten());
+    // SAFETY: the caller's promise; the context's method is checked before its data is taken.
+    unsafe {
+        let running = sys::EVP_MD_CTX_get0_md(ctx);
+        if methods
+            .into_iter()
+            .any(|(own, method)| std::ptr::eq(own, spec) && method.0 == running)
+        {
+            return slot(ctx);
+        }
+    }
+    let name = spec.names.first();
+    Err(Reason::Digest.because(format_args!("a {name} key needs the digest {name}")))
+}
+
+unsafe extern "C" fn copy<T: Clone>(to: *mut EVP_MD_CTX, from: *const EVP_MD_CTX) -> Status {
+    // SAFETY: both are contexts of the method that this was registered with.
+    guard("copy\0", || unsafe {
+        Slot::<T>::copy(
+            sys::EVP_MD_CTX_get0_md_data(to),
+            sys::EVP_MD_CTX_get0_md_data(from),
+        )
+    })
+}
+
+unsafe extern "C" fn cleanup<T>(ctx: *mut EVP_MD_CTX) -> Status {
+    guard("cleanup\0", || {
+        // SAFETY: as above. A context may have no data.
+        unsafe { slot::<T>(ctx) }.map(Slot::clear).or(Ok(()))
+    })
+}
+
+entry!(
+    fn init<const ROW: usize>(ctx: *mut EVP_MD_CTX) -> Status {
+        // SAFETY: the context is one of this method's.
+        unsafe { slot(ctx) }.map(|slot| slot.set(Digest::new(&DIGESTS[ROW])))
+    }
+
+    fn update(ctx: *mut EVP_MD_CTX, data: *const u8, len: usize) -> Status {
+        // SAFETY: the context is one of this method's, and `data` has `len` bytes.
+        unsafe {
+            slot::<Digest>(ctx)?
+                .get()?
+                .update(buffer::input(data, len)?)
+        };
+        Ok(())
+    }
+
+    fn finish(ctx: *mut EVP_MD_CTX, out: *mut u8) -> Status {
+        // SAFETY: the context is one of this method's, and `out` has the method's size.
+        unsafe {
+            let digest = slot::<Digest>(ctx)?.get()?;
+            buffer::copy_out(&digest.finish(), out, digest.spec().size)
+        }
+    }
+
+    /// A key that was just put in the slot stays.
+    fn mac_init<const ROW: usize>(ctx: *mut EVP_MD_CTX) -> Status {
+        // SAFETY: the context is one of this method's.
+        let slot = unsafe { slot(ctx) }?;
+        if slot.get().map(Mac::reset).is_err() {
+            slot.set(Mac::new(&MACS[ROW]));
+        }
+        Ok(())
+    }
+
+    fn mac_update(ctx: *mut EVP_MD_CTX, data: *const u8, len: usize) -> Status {
+        // SAFETY: the context is one of this method's, and `data` has `len` bytes.
+        unsafe { slot::<Mac>(ctx)?.get()?.update(buffer::input(data, len)?) }
+    }
+
+    fn mac_finish(ctx: *mut EVP_MD_CTX, out: *mut u8) -> Status {
+        // SAFETY: the context is one of this method's, and `out` has the method's size.
+        unsafe {
+            let mac = slot::<Mac>(ctx)?.get()?;
+            mac.set("size", Value::Number(mac.spec().size() as u64))?;
+            buffer::copy_out(&mac.finish()?, out, mac.spec().size())
+        }
+    }
+
+    fn mac_control(
+        ctx: *mut EVP_MD_CTX,
+        command: c_int,
+        number: c_int,
+        pointer: *mut c_void,
+    ) -> c_int {
+        // SAFETY: for these commands the context is one of this method's, and `pointer` has
+        // `number` bytes of key, or a sequence number of 8 bytes.
+        unsafe {
+            let (mac, bytes) = (
+                || slot::<Mac>(ctx)?.get(),
+                |len| buffer::input(pointer.cast(), len),
+            );
+            match command {
+                SET_KEY => mac()?.set("key", Value::Bytes(bytes(buffer::length(number)?)?))?,
+                abi::EVP_MD_CTRL_TLSTREE => {
+                    mac()?
+                        .start_record(u64::from_be_bytes(exactly(Reason::Argument, bytes(8)?)?))?;
+                }
+                _ => return Ok(-2),
+            }
+        }
+        Ok(1)
+    }
+);

@@ -1,0 +1,38 @@
+//! The bridge's own library context.
+//!
+//! Legacy callbacks are not told which context they work for, and any of the program's may be
+//! freed while keys parsed elsewhere still live. This one holds the provider alone, is made when
+//! first needed, and is never freed.
+
+use crate::ffi::error::{check, failed};
+use crate::ffi::host::{Init, Library};
+use crate::ffi::sys::{self, OSSL_LIB_CTX};
+use crate::ops::Result;
+use std::ffi::{c_char, c_int};
+use std::sync::OnceLock;
+
+unsafe extern "C" {
+    safe fn OSSL_LIB_CTX_new() -> *mut OSSL_LIB_CTX;
+    fn OSSL_PROVIDER_add_builtin(ctx: *mut OSSL_LIB_CTX, name: *const c_char, init: Init) -> c_int;
+}
+
+pub fn get() -> Result<Library> {
+    static LIBRARY: OnceLock<Result<Library>> = OnceLock::new();
+    LIBRARY.get_or_init(make).clone()
+}
+
+fn make() -> Result<Library> {
+    let (context, name) = (OSSL_LIB_CTX_new(), c"gostrs".as_ptr());
+    check("OSSL_LIB_CTX_new", (!context.is_null()).into())?;
+    // SAFETY: the context is valid for good, and the name is a C string.
+    unsafe {
+        check(
+            "OSSL_PROVIDER_add_builtin",
+            OSSL_PROVIDER_add_builtin(context, name, super::setup()?.1),
+        )?;
+        if sys::OSSL_PROVIDER_load(context, name).is_null() {
+            return Err(failed("OSSL_PROVIDER_load"));
+        }
+        Ok(Library::new(context))
+    }
+}

@@ -1,0 +1,76 @@
+//! Answers to the look-ups by which stock OpenSSL still reaches GOST, past its providers.
+//!
+//! Those tables are process-wide and have no way to take an entry back, so the bridge is
+//! installed once, with the settings of the first provider instance that wants it, and stays.
+
+#[cfg(host_engine)]
+mod engine;
+mod library;
+
+use crate::ffi::host::Init;
+use crate::ffi::{abi, error, sys};
+use crate::ops::settings::Settings;
+use crate::ops::{Reason, Result};
+use std::sync::OnceLock;
+use std::{fmt, ptr};
+
+/// How much of the bridge is in place.
+#[derive(Clone)]
+pub enum State {
+    /// All of it.
+    On,
+    /// None of it, for this reason.
+    Off(String),
+}
+
+impl State {
+    /// Whether libcrypto hands operations on GOST keys to the bridge.
+    pub fn operates_keys(&self) -> bool {
+        cfg!(host_engine) && matches!(self, Self::On)
+    }
+}
+
+impl fmt::Display for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::On => f.write_str("on"),
+            Self::Off(reason) => write!(f, "off: {reason}"),
+        }
+    }
+}
+
+static SETUP: OnceLock<(Settings, Init)> = OnceLock::new();
+
+/// Installs the bridge, unless that was done before. `init` starts the provider in the bridge's
+/// own library context.
+pub fn install(settings: &Settings, init: Init) -> State {
+    static STATE: OnceLock<State> = OnceLock::new();
+    error::quietly(|| {
+        // The calls below would load the config file, which may load this module again while
+        // `STATE` is locked.
+        // SAFETY: NULL means no settings.
+        unsafe { sys::OPENSSL_init_crypto(abi::OPENSSL_INIT_LOAD_CONFIG, ptr::null()) };
+        let state = STATE.get_or_init(|| {
+            SETUP.get_or_init(|| (settings.clone(), init));
+            register().map_or_else(|error| State::Off(error.detail), |()| State::On)
+        });
+        state.clone()
+    })
+}
+
+/// The settings that the bridge was installed with.
+pub fn settings() -> Result<&'static Settings> {
+    Ok(&setup()?.0)
+}
+
+fn setup() -> Result<&'static (Settings, Init)> {
+    SETUP
+        .get()
+        .ok_or_else(|| Reason::Internal.because("the bridge is not installed"))
+}
+
+fn register() -> Result<()> {
+    #[cfg(host_engine)]
+    engine::register()?;
+    Ok(())
+}

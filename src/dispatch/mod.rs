@@ -1,0 +1,38 @@
+//! The provider's operations, in files named as OpenSSL's manual names them.
+
+mod asym_cipher;
+mod cipher;
+mod decoder;
+mod digest;
+mod encoder;
+mod kdf;
+mod key_data;
+mod key_file;
+mod keyexch;
+mod keymgmt;
+mod mac;
+mod mac_key;
+mod signature;
+
+use crate::ffi::abi;
+use crate::ffi::entry::Algorithm;
+use crate::ffi::host::Host;
+use std::ffi::c_int;
+
+/// The algorithms of one operation.
+pub fn algorithms(host: &Host, operation: c_int) -> Option<&'static [Algorithm]> {
+    Some(match operation {
+        abi::OSSL_OP_DIGEST => &digest::ALGORITHMS,
+        abi::OSSL_OP_CIPHER => &cipher::ALGORITHMS,
+        abi::OSSL_OP_MAC => &mac::ALGORITHMS,
+        abi::OSSL_OP_KDF => &kdf::ALGORITHMS,
+        abi::OSSL_OP_KEYMGMT if host.bridged => &keymgmt::BRIDGED_ALGORITHMS,
+        abi::OSSL_OP_KEYMGMT => &keymgmt::ALGORITHMS,
+        abi::OSSL_OP_KEYEXCH => &keyexch::ALGORITHMS,
+        abi::OSSL_OP_SIGNATURE => &signature::ALGORITHMS,
+        abi::OSSL_OP_ASYM_CIPHER => &asym_cipher::ALGORITHMS,
+        abi::OSSL_OP_ENCODER => &encoder::ALGORITHMS,
+        abi::OSSL_OP_DECODER => &decoder::ALGORITHMS,
+        _ => return None,
+    })
+}

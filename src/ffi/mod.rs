@@ -1,0 +1,14 @@
+//! The C side of OpenSSL, each piece wrapped once.
+
+pub mod abi;
+pub mod asn1;
+pub mod buffer;
+pub mod cipher;
+pub mod entry;
+pub mod error;
+pub mod handoff;
+pub mod host;
+pub mod io;
+pub mod params;
+pub mod pbe;
+pub mod sys;

@@ -1,0 +1,200 @@
+//! `OSSL_provider_init`, and what OpenSSL asks of the provider as a whole: provider-base(7).
+
+use crate::algs::cpu::Tier;
+use crate::ffi::entry::{Algorithm, Function, Return, Status, Text, entry, free, functions, need};
+use crate::ffi::host::{Core, Handle, Host, Library, Shared, Unused};
+use crate::ffi::io::Upcalls;
+use crate::ffi::params::{self, Callback, Declared, List, Requests, declared};
+use crate::ffi::{error, sys};
+use crate::ops::Result;
+use crate::ops::catalogue::{TLS_GROUPS, TlsGroup};
+use crate::{bridge, dispatch};
+use std::ffi::{CStr, CString, c_int, c_void};
+use std::ptr;
+use std::sync::Once;
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+const VERSION: &CStr =
+    match CStr::from_bytes_with_nul(concat!(env!("CARGO_PKG_VERSION"), "\0").as_bytes()) {
+        Ok(version) => version,
+        Err(_) => panic!("the version holds a NUL"),
+    };
+
+const TLS_1_3: c_int = 0x0304;
+
+static FUNCTIONS: &[Function] = functions! {
+    OSSL_FUNC_PROVIDER_TEARDOWN => free::<Shared>,
+    OSSL_FUNC_PROVIDER_GETTABLE_PARAMS => gettable_params,
+    OSSL_FUNC_PROVIDER_GET_PARAMS => get_params,
+    OSSL_FUNC_PROVIDER_QUERY_OPERATION => query_operation,
+    OSSL_FUNC_PROVIDER_GET_CAPABILITIES => get_capabilities,
+};
+
+/// The module's one export.
+///
+/// # Safety
+/// The arguments are those that provider(7) describes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn OSSL_provider_init(
+    handle: *const Handle,
+    upcalls: *const Function,
+    functions: Option<&mut *const Function>,
+    context: Option<&mut *mut Shared>,
+) -> Status {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if Core::new(handle, upcalls).is_our_libcrypto() {
+            init(handle, upcalls, functions, context)
+        } else {
+            Status::FAILED
+        }
+    }
+}
+
+entry!(
+    fn init(
+        handle: *const Handle,
+        upcalls: *const Function,
+        functions: Option<&mut *const Function>,
+        context: Option<&mut *mut Shared>,
+    ) -> Status {
+        // The module has its own copy of Rust's runtime, so this silences no one else's panics.
+        static SILENCE: Once = Once::new();
+        SILENCE.call_once(|| std::panic::set_hook(Box::new(|_| {})));
+
+        // SAFETY: these are the arguments of `OSSL_provider_init`.
+        let core = unsafe { Core::new(handle, upcalls) };
+        let (library, settings) = (core.library()?, core.settings());
+        let state = if settings.bridge.clone()? {
+            bridge::install(&settings, init_for_bridge)
+        } else {
+            bridge::State::Off("by its setting".into())
+        };
+        if library.is_default() && core.configured(c"activate").is_none() {
+            load_default_if_alone(library);
+        }
+        let host = Host {
+            library,
+            io: Upcalls::new(&core)?,
+            settings,
+            bridged: state.operates_keys(),
+            bridge_state: CString::new(state.to_string()).unwrap_or_default(),
+        };
+        start(host, functions, context)
+    }
+
+    /// The instance in the bridge's own library context. It holds keys, and leaves randomness
+    /// and other providers' algorithms to the default context.
+    fn init_for_bridge(
+        handle: *const Handle,
+        upcalls: *const Function,
+        functions: Option<&mut *const Function>,
+        context: Option<&mut *mut Shared>,
+    ) -> Status {
+        let host = Host {
+            library: Library::DEFAULT,
+            // SAFETY: these are the arguments of an `OSSL_provider_init_fn`.
+            io: Upcalls::new(&unsafe { Core::new(handle, upcalls) })?,
+            settings: bridge::settings()?.clone(),
+            bridged: cfg!(host_engine),
+            bridge_state: c"on".into(),
+        };
+        start(host, functions, context)
+    }
+
+    fn gettable_params(_host: Unused) -> Declared {
+        Ok(declared! {
+            c"name": Text, c"version": Text, c"buildinfo": Text, c"status": Number,
+            c"bridge": Text, c"cpu": Text,
+        })
+    }
+
+    fn get_params(host: Option<&Shared>, requests: Requests) -> Status {
+        let host = need(host)?;
+        requests.answer(|name, param| {
+            let text = match name {
+                b"status" => return param.put_number(1),
+                b"name" => c"gostrs",
+                b"version" | b"buildinfo" => VERSION,
+                b"bridge" => &host.bridge_state,
+                b"cpu" => Tier::current().c_name(),
+                _ => return Ok(()),
+            };
+            // SAFETY: each text is static, or lives as long as the provider.
+            unsafe { param.put_text_pointer(text) }
+        })
+    }
+
+    fn query_operation(
+        host: Option<&Shared>,
+        operation: c_int,
+        no_cache: Option<&mut c_int>,
+    ) -> *const Algorithm {
+        *need(no_cache)? = 0;
+        Ok(dispatch::algorithms(need(host)?, operation).map_or(ptr::null(), <[_]>::as_ptr))
+    }
+
+    /// libssl takes a failure for a broken provider, so an unknown capability is an empty one.
+    fn get_capabilities(
+        _host: Unused,
+        capability: Text,
+        callback: Callback,
+        argument: *mut c_void,
+    ) -> c_int {
+        if capability
+            .get()?
+            .is_some_and(|name| name.eq_ignore_ascii_case("TLS-GROUP"))
+        {
+            for group in &TLS_GROUPS {
+                // SAFETY: `argument` belongs to `callback`.
+                if unsafe { params::call(callback, &describe(group), argument) }? == 0 {
+                    return Ok(0);
+                }
+            }
+        }
+        Ok(1)
+    }
+);
+
+fn start(
+    host: Host,
+    functions: Option<&mut *const Function>,
+    context: Option<&mut *mut Shared>,
+) -> Result<()> {
+    *need(functions)? = FUNCTIONS.as_ptr();
+    *need(context)? = Box::into_raw(Box::new(Shared::new(host)));
+    Ok(())
+}
+
+/// Naming any provider stops OpenSSL from loading `default`, which holds the random generator,
+/// the file loader and PEM. A set of providers that someone chose is never widened: this is not
+/// called for a config file or a private library context.
+fn load_default_if_alone(library: Library) {
+    // Held for good: the user did not load it, and so will not unload it.
+    static DEFAULT: AtomicPtr<sys::OSSL_PROVIDER> = AtomicPtr::new(ptr::null_mut());
+    // SAFETY: the context is valid and the names are C strings.
+    error::quietly(|| unsafe {
+        let active =
+            |name: &CStr| sys::OSSL_PROVIDER_available(library.as_ptr(), name.as_ptr()) == 1;
+        if ![c"default", c"base", c"fips"].into_iter().any(active) {
+            DEFAULT.store(
+                sys::OSSL_PROVIDER_load(library.as_ptr(), c"default".as_ptr()),
+                Ordering::Relaxed,
+            );
+        }
+    });
+}
+
+fn describe(group: &TlsGroup) -> List {
+    let (names, kind) = group.key_type;
+    List::default()
+        .text(c"tls-group-name", group.name)
+        .text(c"tls-group-name-internal", group.param_set.name)
+        .text(c"tls-group-alg", names.first())
+        .int(c"tls-group-id", group.id.into())
+        .int(c"tls-group-sec-bits", 4 * kind.digest.size as c_int)
+        .int(c"tls-min-tls", TLS_1_3)
+        .int(c"tls-max-tls", 0)
+        .int(c"tls-min-dtls", -1)
+        .int(c"tls-max-dtls", -1)
+}
