@@ -1,0 +1,30 @@
+CARGO ?= cargo
+RELEASE := target/release
+
+BUILD_PACKAGES := gcc libc6-dev libssl-dev pkg-config openssl
+DEMO_PACKAGES := curl nginx
+TEST_PACKAGES := $(DEMO_PACKAGES) libengine-gost-openssl gnutls-bin libbcpkix-java \
+	default-jdk-headless stunnel4 python3 php-cli valgrind
+
+export PATH := $(PATH):/usr/sbin:$(CURDIR)/target/tools/usr/sbin
+
+.PHONY: all demo test lint
+
+all:
+	@scripts/need-packages $(BUILD_PACKAGES)
+	$(CARGO) build --release
+	@ln -sf libgostrs.so $(RELEASE)/gostrs.so
+
+demo: all
+	@scripts/need-packages $(DEMO_PACKAGES)
+	@scripts/demo
+
+test: all
+	@scripts/need-packages $(TEST_PACKAGES)
+	$(CARGO) test
+
+lint:
+	@scripts/need-packages $(BUILD_PACKAGES) shellcheck
+	$(CARGO) fmt --check
+	$(CARGO) clippy --all-targets -- -D warnings
+	git grep -lE '^#!.*\b(ba)?sh$$' | xargs shellcheck -x
