@@ -1,0 +1,84 @@
+//! What several subcommands need of libcrypto.
+
+use crate::Result;
+use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_ulong};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::ptr;
+
+const OPENSSL_INFO_MODULES_DIR: c_int = 1003;
+const OPENSSL_INIT_LOAD_CRYPTO_STRINGS: u64 = 0x02;
+const OPENSSL_INIT_NO_LOAD_CONFIG: u64 = 0x80;
+
+unsafe extern "C" {
+    safe fn OPENSSL_info(what: c_int) -> *const c_char;
+    fn ERR_get_error_all(
+        file: *mut *const c_char,
+        line: *mut c_int,
+        function: *mut *const c_char,
+        data: *mut *const c_char,
+        flags: *mut c_int,
+    ) -> c_ulong;
+}
+
+/// Starts libcrypto without its config file, which may be broken.
+pub fn start_without_config() {
+    let options = OPENSSL_INIT_LOAD_CRYPTO_STRINGS | OPENSSL_INIT_NO_LOAD_CONFIG;
+    // SAFETY: NULL means no settings.
+    unsafe { gostrs::ffi::sys::OPENSSL_init_crypto(options, ptr::null()) };
+}
+
+/// Where OpenSSL looks for a module that is named without a path.
+pub fn modules_folder() -> PathBuf {
+    // SAFETY: the result is NULL or a static C string.
+    let built_in = || unsafe { path(OPENSSL_info(OPENSSL_INFO_MODULES_DIR)) };
+    std::env::var_os("OPENSSL_MODULES").map_or_else(built_in, PathBuf::from)
+}
+
+/// Empties the error queue into one line, oldest error first.
+pub fn errors() -> String {
+    let mut messages = Vec::new();
+    loop {
+        let mut data = ptr::null();
+        // SAFETY: each output may be NULL. The texts are C strings, copied before the next call.
+        let (reason, data) = unsafe {
+            let no_text = ptr::null_mut();
+            let no_number = ptr::null_mut();
+            match ERR_get_error_all(no_text, no_number, no_text, &mut data, no_number) {
+                0 => return messages.join("; "),
+                code => (text(openssl_sys::ERR_reason_error_string(code)), text(data)),
+            }
+        };
+        let parts = [reason, data].into_iter().filter(|part| !part.is_empty());
+        let message = parts.collect::<Vec<_>>().join(": ");
+        if !message.is_empty() && !messages.contains(&message) {
+            messages.push(message);
+        }
+    }
+}
+
+/// Copies a C string. NULL is empty.
+///
+/// # Safety
+/// The pointer is NULL or a C string.
+pub unsafe fn text(pointer: *const c_char) -> String {
+    // SAFETY: the caller's promise.
+    unsafe { path(pointer) }.to_string_lossy().into_owned()
+}
+
+/// The same, for a path.
+///
+/// # Safety
+/// As for [`text`].
+pub unsafe fn path(pointer: *const c_char) -> PathBuf {
+    if pointer.is_null() {
+        return PathBuf::new();
+    }
+    // SAFETY: the caller's promise.
+    OsStr::from_bytes(unsafe { CStr::from_ptr(pointer) }.to_bytes()).into()
+}
+
+/// A path as a C string.
+pub fn c_path(path: &Path) -> Result<CString> {
+    CString::new(path.as_os_str().as_bytes()).map_err(|_| format!("{path:?} holds a NUL"))
+}
