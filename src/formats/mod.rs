@@ -2,6 +2,7 @@
 
 pub mod cipher;
 pub mod key;
+pub mod openssl_conf;
 pub mod pem;
 pub mod pkcs8;
 pub mod recipient;
