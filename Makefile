@@ -28,3 +28,6 @@ lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
 	git grep -lE '^#!.*\b(ba)?sh$$' | xargs shellcheck -x
+
+include benches/bench.mk
+include tests/ct/ct.mk

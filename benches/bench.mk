@@ -1,0 +1,30 @@
+# The benchmarks. `make bench ROWS=streebog ROUNDS=20` selects rows by a pattern on their names.
+
+BENCH := target/bench
+BENCH_PACKAGES := $(DEMO_PACKAGES) libengine-gost-openssl libgcrypt20-dev nettle-dev time procps
+BENCH_PROGRAMS := $(addprefix $(BENCH)/,evp startup libgcrypt nettle)
+
+$(BENCH)/evp: LDLIBS = -lcrypto
+$(BENCH)/startup: LDLIBS = -lssl -lcrypto
+$(BENCH)/libgcrypt: LDLIBS = -lgcrypt
+$(BENCH)/nettle: LDLIBS = -lhogweed -lnettle -lgmp
+
+$(BENCH_PROGRAMS): $(BENCH)/%: benches/%.c benches/measure.c benches/measure.h | bench-packages
+	@mkdir -p $(@D)
+	$(CC) -O2 -Wall -Wextra -pthread -o $@ $(filter %.c,$^) $(LDLIBS)
+
+$(BENCH)/rustcrypto: benches/rustcrypto.rs Cargo.lock | all
+	@mkdir -p $(@D)
+	$(CARGO) build --release --example rustcrypto
+	cp $(RELEASE)/examples/rustcrypto $@
+
+.PHONY: bench bench-stream bench-handshakes bench-growth bench-packages
+
+bench-packages: all
+	@scripts/need-packages $(BENCH_PACKAGES)
+
+bench: $(BENCH_PROGRAMS) $(BENCH)/rustcrypto
+	@benches/compare.sh "$$ROWS" "$$ROUNDS"
+
+bench-stream bench-handshakes bench-growth: bench-%: bench-packages
+	@benches/$*.sh
