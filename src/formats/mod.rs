@@ -1,11 +1,14 @@
 //! The DER structures of the GOST standards, and their PEM armour.
 
 pub mod cipher;
+pub mod cryptopro;
 pub mod key;
 pub mod openssl_conf;
+pub mod pbe;
 pub mod pem;
 pub mod pkcs8;
 pub mod recipient;
+pub mod saved;
 
 use der::asn1::Any;
 use der::{Decode, Encode, Sequence, Tag, Tagged};

@@ -2,6 +2,7 @@
 
 pub mod catalogue;
 pub mod cipher;
+pub mod cryptopro;
 pub mod digest;
 mod error;
 pub mod exchange;
@@ -10,6 +11,7 @@ pub mod kdf;
 pub mod key;
 pub mod mac;
 pub mod options;
+pub mod pbe;
 pub mod settings;
 pub mod signer;
 
