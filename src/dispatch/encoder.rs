@@ -8,9 +8,9 @@ use crate::ffi::io::{self, Bio, Prompt};
 use crate::ffi::params::{Declared, Params, declared};
 use crate::ffi::{pbe, sys};
 use crate::formats::pem;
-use crate::ops::catalogue::KEY_TYPES;
+use crate::ops::catalogue::{self, CipherSpec, KEY_TYPES};
 use crate::ops::key::Structure;
-use crate::ops::{Reason, Result};
+use crate::ops::{Reason, Result, Secret, pbes2};
 use std::ffi::{CStr, c_int, c_void};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +68,30 @@ struct Context {
     host: Shared,
     encoding: &'static Encoding,
     /// A cipher that was asked for and not found stays here, so that no key goes out in the clear.
-    cipher: Option<Result<Owned<sys::EVP_CIPHER>>>,
+    cipher: Option<Result<Protection>>,
+}
+
+/// The cipher of an encrypted key.
+enum Protection {
+    Own(&'static CipherSpec),
+    Hosts(Owned<sys::EVP_CIPHER>),
+}
+
+impl Protection {
+    fn find(host: &Shared, name: &str, properties: &str) -> Result<Self> {
+        match catalogue::cipher(name) {
+            Ok(spec) if spec.has_parameters() => Ok(Self::Own(spec)),
+            _ => pbe::cipher(host.library, name, properties).map(Self::Hosts),
+        }
+    }
+
+    fn encrypt(&self, host: &Shared, password: &[u8], der: &[u8]) -> Result<Secret> {
+        let mut library = host.library;
+        match self {
+            Self::Own(spec) => pbes2::encrypt(spec, &host.settings, password, der, &mut library),
+            Self::Hosts(cipher) => pbe::encrypt(library, cipher, password, der),
+        }
+    }
 }
 
 entry!(
@@ -90,7 +113,7 @@ entry!(
         };
         if params.find(c"cipher").is_some() {
             let properties = text(c"properties").transpose()?.unwrap_or_default();
-            let find = |name: Result<&str>| pbe::cipher(context.host.library, name?, properties);
+            let find = |name: Result<&str>| Protection::find(&context.host, name?, properties);
             context.cipher = text(c"cipher").map(find);
         }
         match &context.cipher {
@@ -141,7 +164,7 @@ entry!(
                 let cipher = cipher.as_ref().map_err(Clone::clone)?;
                 // SAFETY: `argument` belongs to `prompt`.
                 let password = unsafe { io::passphrase(prompt, Params::NONE, argument) }?;
-                der = pbe::encrypt(host.library, cipher, &password, &der)?;
+                der = cipher.encrypt(host, &password, &der)?;
                 label = format!("ENCRYPTED {label}");
             }
             None if encoding.encrypted => return Err(Reason::Option.because("no cipher is set")),

@@ -36,6 +36,17 @@ pub struct Pbes2Parameters {
     pub cipher: AlgorithmIdentifier,
 }
 
+/// `PBKDF2-params`, as RFC 9337 section 7.1 has them written for PBES2.
+#[derive(Sequence)]
+pub struct Pbkdf2Parameters<'a> {
+    /// The salt.
+    pub salt: OctetStringRef<'a>,
+    /// The iteration count.
+    pub iterations: u32,
+    /// The HMAC.
+    pub prf: AlgorithmIdentifier,
+}
+
 /// `GostR3410-2012-KeyValueInfo`, RFC 9548 section 5.1.
 #[derive(Sequence)]
 struct KeyValueInfo<'a> {

@@ -12,6 +12,7 @@ pub mod key;
 pub mod mac;
 pub mod options;
 pub mod pbe;
+pub mod pbes2;
 pub mod settings;
 pub mod signer;
 

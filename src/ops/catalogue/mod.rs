@@ -52,5 +52,8 @@ impl Names {
 /// The unprotected CMS attribute that holds the MAC of an `-omac` cipher.
 pub const CMS_MAC_ATTRIBUTE: &CStr = c"1.2.643.7.1.0.6.1.1";
 
+/// PBKDF2, RFC 8018 appendix A.2.
+pub const PBKDF2: Oid = Oid::new_unwrap("1.2.840.113549.1.5.12");
+
 /// PBES2, RFC 8018 appendix A.4.
 pub const PBES2: Oid = Oid::new_unwrap("1.2.840.113549.1.5.13");
