@@ -61,6 +61,8 @@ pub struct Cipher {
     /// The last result of [`Self::random_key`], until a key is given.
     stand_in_key: Option<Secret>,
     serves_recipient: bool,
+    /// The key that a recipient's wrap tries when the given one does not open it.
+    second_kek: Option<Secret>,
     /// Whether this is PBES2: DER parameters were given, and no stand-in key was asked for, as
     /// CMS and PKCS#7 always do.
     may_open_key: bool,
@@ -86,9 +88,10 @@ impl Cipher {
         sbox: &'static SboxSet,
         encrypt: bool,
         iv: &[u8],
+        second_kek: Option<Secret>,
     ) -> Result<Self> {
         let mut cipher = Self::with_sbox(spec, Ok(sbox));
-        cipher.serves_recipient = true;
+        (cipher.serves_recipient, cipher.second_kek) = (true, second_kek);
         cipher.init(Some(encrypt), None, Some(iv)).map(|()| cipher)
     }
 
@@ -108,6 +111,7 @@ impl Cipher {
             tag: None,
             stand_in_key: None,
             serves_recipient: false,
+            second_kek: None,
             may_open_key: false,
             keyed: None,
             tls_tree: None,
@@ -235,7 +239,10 @@ impl Cipher {
         };
         match (self.encrypt, self.serves_recipient) {
             (true, _) => wrapper.wrap(input).map(Secret::new),
-            (false, true) => failure::note(wrapper.unwrap(input)),
+            (false, true) => failure::note(match (wrapper.unwrap(input), &self.second_kek) {
+                (Err(_), Some(kek)) => Wrapper { kek, ..wrapper }.unwrap(input),
+                (result, _) => result,
+            }),
             (false, false) => wrapper.unwrap(input),
         }
     }

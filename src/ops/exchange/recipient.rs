@@ -10,7 +10,7 @@ use crate::ops::catalogue::{
 };
 use crate::ops::cipher::Cipher;
 use crate::ops::key::Key;
-use crate::ops::{Error, Reason, Result, Rng};
+use crate::ops::{Error, Reason, Result, Rng, Secret};
 
 /// A key agreement recipient's wrap. Its key is what [`Exchange::derive`] then gives.
 pub struct Agreement {
@@ -19,13 +19,16 @@ pub struct Agreement {
     sbox: Option<&'static SboxSet>,
     /// The recipient's UKM.
     pub ukm: Vec<u8>,
+    /// See [`Exchange::second_kek`].
+    second_kek: Option<Secret>,
 }
 
 impl Agreement {
     /// The wrap, lacking only its key.
     pub fn wrap(&self, encrypt: bool) -> Result<Cipher> {
         let iv = agree::wrap_iv(self.cipher.family, &self.ukm)?;
-        Cipher::for_recipient(self.cipher, self.sbox.unwrap_or(SboxSet::Z), encrypt, iv)
+        let sbox = self.sbox.unwrap_or(SboxSet::Z);
+        Cipher::for_recipient(self.cipher, sbox, encrypt, iv, self.second_kek.clone())
     }
 
     /// The recipient's `keyEncryptionAlgorithm`.
@@ -79,6 +82,7 @@ impl Exchange {
                 .then(|| self.sbox_for(ephemeral))
                 .transpose()?,
             ukm: self.ukm_for(family, rng)?,
+            second_kek: None,
         };
         let originator = self
             .sender
@@ -123,7 +127,28 @@ impl Exchange {
         let ukm = ukm
             .ok_or_else(|| Reason::Ukm.because("the recipient has none"))?
             .to_vec();
-        self.adopt(Agreement { cipher, sbox, ukm })
+        let second_kek = match sbox {
+            Some(_) => self.second_kek(own, &algorithm.oid, &ukm)?,
+            None => None,
+        };
+        self.adopt(Agreement {
+            cipher,
+            sbox,
+            ukm,
+            second_kek,
+        })
+    }
+
+    /// Under the agreement OID of 512-bit keys, writers disagree on the key of a 28147 wrap: most
+    /// take the 256-bit VKO, some the first half of the 512-bit one. Only the wrap's MAC tells.
+    fn second_kek(&self, own: &Key, scheme: &Oid, ukm: &[u8]) -> Result<Option<Secret>> {
+        let kind = own.kind();
+        if kind.digest.size != 64 || *scheme != kind.agreement {
+            return Ok(None);
+        }
+        let mut kek = agree::vko(own, self.peer()?, ukm, kind.digest)?;
+        kek.truncate(32);
+        Ok(Some(kek))
     }
 
     fn adopt(&mut self, agreement: Agreement) -> Result<Agreement> {
