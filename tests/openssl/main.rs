@@ -5,4 +5,25 @@
 #[macro_use]
 pub mod support;
 
+mod bouncycastle;
+mod ciphers;
+mod ciphers_evp;
+mod cms_acpkm;
+mod cms_corpus;
+mod cms_enveloped;
+mod cms_signed;
+mod digests;
+mod exchange;
+mod features;
+mod gnutls;
 mod harness;
+mod kdfs;
+mod keys;
+mod loading;
+mod macs;
+mod model;
+mod passwords;
+mod services;
+mod signatures;
+mod x509;
+mod x509_corners;

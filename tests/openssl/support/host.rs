@@ -75,8 +75,7 @@ pub enum Feature {
     Pkcs7,
     /// PKCS#12 files with a GOST MAC and GOST ciphers.
     Pkcs12,
-    /// MACs as key types: `dgst -mac`.
-    MacKeys,
+
     /// The GOST suites of TLS 1.2.
     Tls12,
 }
@@ -94,7 +93,7 @@ impl Feature {
             Feature::OmacInCms => (Before(4, 0), Never),
             Feature::Pkcs7 => (Before(4, 0), Never),
             Feature::Pkcs12 => (All, Never),
-            Feature::MacKeys => (Before(4, 0), Never),
+
             Feature::Tls12 => (Before(4, 0), Never),
         }
     }

@@ -1,0 +1,169 @@
+//! SignedData and DigestedData, by `cms` and by `smime`.
+
+use crate::support::*;
+
+const TEXT: &str = "sample text\r\n";
+
+/// Signs as the party `a` in every form, and verifies the message and a forgery of it.
+fn every_form(dir: &Scratch, command: &str, signer: Side, verifier: Side) {
+    dir.write("text", TEXT);
+    for (signing, verifying) in [
+        ("", ""),
+        ("-noattr", ""),
+        ("-nodetach -stream", ""),
+        ("-nodetach -outform DER", "-inform DER"),
+        ("-nodetach -noattr -stream -outform DER", "-inform DER"),
+        ("-outform PEM", "-inform PEM -content text"),
+    ] {
+        let sign = format!("{command} -sign -signer a.crt -inkey a.key -in text {signing}");
+        let mut message = dir.openssl(signer, sign).ok().stdout;
+        let verify = || {
+            dir.openssl(
+                verifier,
+                format!("{command} -verify -CAfile a.crt {verifying}"),
+            )
+        };
+        verify().stdin(&message).ok().gives(TEXT);
+        if let Some(at) = message.windows(6).position(|window| window == b"sample") {
+            message[at] ^= 1;
+            verify()
+                .stdin(&message)
+                .fails_naming("verification failure");
+        }
+    }
+}
+
+fn ourselves_and_the_engine(command: &str, feature: Feature) {
+    let dir = Scratch::new();
+    for key in Key::ALL {
+        dir.self_signed(Side::Bridge, "a", key);
+        for side in feature.sides() {
+            every_form(&dir, command, side, side);
+        }
+        if key != Key::Gost94 && Peer::Engine.met() {
+            every_form(&dir, command, Side::Bridge, Side::Engine);
+            every_form(&dir, command, Side::Engine, Side::Bridge);
+        }
+    }
+}
+
+#[test]
+fn cms_signs_and_verifies_every_form() {
+    require!(Feature::CmsSign);
+    ourselves_and_the_engine("cms", Feature::CmsSign);
+}
+
+#[test]
+fn smime_signs_and_verifies_every_form() {
+    require!(Feature::Pkcs7);
+    ourselves_and_the_engine("smime", Feature::Pkcs7);
+}
+
+/// The commands that sign on this host.
+fn commands() -> impl Iterator<Item = &'static str> {
+    let commands = [("cms", Feature::CmsSign), ("smime", Feature::Pkcs7)].into_iter();
+    commands
+        .filter(|row| Side::Bridge.supports(row.1))
+        .map(|row| row.0)
+}
+
+/// RFC 4490 sections 2.1, 3 and 7.
+#[test]
+fn identifiers_micalg_and_capabilities_are_rfc_4490s() {
+    require!(Feature::CmsSign);
+    let dir = Scratch::new();
+    let micalgs = [
+        "gostr3411-94",
+        "gostr3411-94",
+        "gostr3411-2012-256",
+        "gostr3411-2012-512",
+    ];
+    for (key, micalg) in Key::ALL.into_iter().zip(micalgs) {
+        dir.self_signed(Side::Bridge, "a", key);
+        for command in commands() {
+            let sign = || {
+                dir.openssl(Side::Bridge, command)
+                    .words("-sign -signer a.crt -inkey a.key")
+            };
+            sign()
+                .stdin(TEXT)
+                .ok()
+                .says(&format!("micalg=\"{micalg}\""));
+            let message = Node::parse(&sign().words("-outform DER").stdin(TEXT).ok().stdout);
+            let signer = message.at(&[1, 0, 4, 0]);
+            assert_eq!(signer.at(&[2]).oids(), [key.digest_oid()]);
+            assert_eq!(signer.at(&[4]).oids(), [key.oid()]);
+            if key.digest() == "md_gost94" {
+                assert_eq!(signer.at(&[2, 1]), &Node::null(), "{command}");
+            }
+            for capability in ["300806062a8503020209", "300806062a8503020215"] {
+                assert!(
+                    hex(signer.at(&[3]).der()).contains(capability),
+                    "{command} {capability}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn signers_of_every_type_share_one_message() {
+    require!(Feature::CmsSign);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "ca", Key::Gost256);
+    let mut signers = String::new();
+    for key in Key::ALL {
+        dir.issued(Side::Bridge, &key.to_string(), key, "ca");
+        signers += &format!(" -signer {key}.crt -inkey {key}.key");
+    }
+    for command in commands() {
+        let message = dir
+            .openssl(Side::Bridge, format!("{command} -sign {signers}"))
+            .stdin(TEXT)
+            .ok();
+        let verify = format!("{command} -verify -CAfile ca.crt -signer found");
+        dir.openssl(Side::Bridge, verify)
+            .stdin(message.stdout)
+            .ok()
+            .gives(TEXT);
+        assert_eq!(dir.read_text("found").matches("BEGIN").count(), 4);
+    }
+}
+
+#[test]
+fn a_wrong_digest_or_key_is_named() {
+    require!(Feature::CmsSign);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "a", Key::Gost256);
+    dir.key(Side::Bridge, "b", Key::Gost256, "A");
+    for command in commands() {
+        let sign = |words| {
+            dir.openssl(
+                Side::Bridge,
+                format!("{command} -sign -signer a.crt {words}"),
+            )
+        };
+        sign("-inkey a.key -md sha256 -outform DER").fails_naming("needs md_gost12_256");
+        sign("-inkey a.key -md sha256 -outform DER -noattr").fails_naming("needs md_gost12_256");
+        sign("-inkey b.key").fails_naming("key values mismatch");
+    }
+}
+
+#[test]
+fn digested_data_crosses_to_and_from_the_engine() {
+    require!(Feature::CmsSign, Peer::Engine);
+    let dir = Scratch::new();
+    for key in Key::CURVES {
+        let create = format!("cms -digest_create -md {} -outform DER", key.digest());
+        let expected = dir.openssl(Side::Engine, &create).stdin(TEXT).ok().stdout;
+        let forged = Node::parse(&expected).changed(&[1, 0, 3], |digest| digest.bytes[0] ^= 1);
+        for side in Feature::CmsSign.sides() {
+            dir.openssl(side, &create).stdin(TEXT).ok().gives(&expected);
+            let verify = || dir.openssl(side, "cms -digest_verify -inform DER");
+            verify().stdin(&expected).ok().gives(TEXT);
+            verify()
+                .stdin(forged.der())
+                .fails_naming("verification failure");
+        }
+    }
+}
