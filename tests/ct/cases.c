@@ -179,6 +179,8 @@ static void transport(const struct ct_case *c, struct trial *t)
     static const char ukm[] = "0102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f20";
     unsigned char sent[512];
     size_t size = sizeof sent;
+    /* One ephemeral key for all trials: the receiver checks its public point in variable time. */
+    random_source = public;
     EVP_PKEY_CTX *ctx = EVP_PKEY_CTX_new(t->key, NULL);
     check(EVP_PKEY_encrypt_init(ctx), "EVP_PKEY_encrypt_init");
     check(EVP_PKEY_CTX_ctrl_str(ctx, "cipher", c->operation), "setting cipher");
