@@ -131,6 +131,7 @@ entry!(
         no_cache: Option<&mut c_int>,
     ) -> *const Algorithm {
         *need(no_cache)? = 0;
+        bridge::on_query(operation);
         Ok(dispatch::algorithms(need(host)?, operation).map_or(ptr::null(), <[_]>::as_ptr))
     }
 

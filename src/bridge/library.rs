@@ -8,7 +8,7 @@ use crate::ffi::error::{check, failed};
 use crate::ffi::host::{Init, Library};
 use crate::ffi::sys::{self, OSSL_LIB_CTX};
 use crate::ops::Result;
-use std::ffi::{c_char, c_int};
+use std::ffi::{CStr, c_char, c_int};
 use std::sync::OnceLock;
 
 unsafe extern "C" {
@@ -22,17 +22,25 @@ pub fn get() -> Result<Library> {
 }
 
 fn make() -> Result<Library> {
-    let (context, name) = (OSSL_LIB_CTX_new(), c"gostrs".as_ptr());
+    let context = OSSL_LIB_CTX_new();
     check("OSSL_LIB_CTX_new", (!context.is_null()).into())?;
-    // SAFETY: the context is valid for good, and the name is a C string.
+    // SAFETY: the context is valid for good.
+    let library = unsafe { Library::new(context) };
+    load(library, c"gostrs", super::setup()?.1)
+}
+
+/// Starts a provider in the context, for good.
+pub fn load(library: Library, name: &CStr, init: Init) -> Result<Library> {
+    let (context, name) = (library.as_ptr(), name.as_ptr());
+    // SAFETY: the context is valid, and the name is a C string.
     unsafe {
         check(
             "OSSL_PROVIDER_add_builtin",
-            OSSL_PROVIDER_add_builtin(context, name, super::setup()?.1),
+            OSSL_PROVIDER_add_builtin(context, name, init),
         )?;
         if sys::OSSL_PROVIDER_load(context, name).is_null() {
             return Err(failed("OSSL_PROVIDER_load"));
         }
-        Ok(Library::new(context))
     }
+    Ok(library)
 }

@@ -5,7 +5,12 @@
 
 #[cfg(host_engine)]
 mod engine;
+mod key_bag;
 mod library;
+mod object;
+mod qualified;
+
+pub use qualified::on_query;
 
 use crate::ffi::host::Init;
 use crate::ffi::{abi, error, sys};
@@ -72,5 +77,8 @@ fn setup() -> Result<&'static (Settings, Init)> {
 fn register() -> Result<()> {
     #[cfg(host_engine)]
     engine::register()?;
+    // The ENGINE is in use by now, so nothing after it turns the bridge off.
+    _ = key_bag::register();
+    qualified::register();
     Ok(())
 }

@@ -89,7 +89,7 @@ impl Protection {
         let mut library = host.library;
         match self {
             Self::Own(spec) => pbes2::encrypt(spec, &host.settings, password, der, &mut library),
-            Self::Hosts(cipher) => pbe::encrypt(library, cipher, password, der),
+            Self::Hosts(cipher) => pbe::encrypt(library, cipher, password, 0, der),
         }
     }
 }

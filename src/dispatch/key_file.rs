@@ -13,7 +13,9 @@ use crate::ffi::{abi, pbe};
 use crate::formats::pkcs8::{EncryptedPrivateKeyInfo, Pbes2Parameters, PrivateKeyInfo};
 use crate::ops::Result;
 use crate::ops::catalogue::{self, CIPHERS, KEY_TYPES, KeyType, Names};
+use crate::ops::cryptopro::key_bag::{self, Scheme};
 use crate::ops::key::{Key, Structure};
+use crate::ops::pbe::Budget;
 use der::Decode;
 use std::ffi::{c_int, c_void};
 
@@ -68,9 +70,12 @@ impl Block {
     }
 }
 
-/// An encrypted key, if a GOST cipher protects it.
+/// An encrypted key, if CryptoPro's scheme or a GOST cipher protects it.
 fn gost_encrypted(der: &[u8]) -> Option<EncryptedPrivateKeyInfo<'_>> {
     let info = EncryptedPrivateKeyInfo::from_der(der).ok()?;
+    if info.algorithm.oid == key_bag::SCHEME {
+        return Some(info);
+    }
     let scheme: Pbes2Parameters = info.algorithm.required_parameters().ok()?;
     let gost = CIPHERS
         .iter()
@@ -85,7 +90,7 @@ fn check(structure: Structure, der: &[u8]) -> Result<()> {
         .map_or(Ok(()), |kind| Key::decode(kind, structure, der).map(drop))
 }
 
-fn object(structure: &str, der: &[u8]) -> List {
+pub(super) fn object(structure: &str, der: &[u8]) -> List {
     let list = List::default().int(c"type", abi::OSSL_OBJECT_PKEY);
     list.text(c"data-structure", structure).bytes(c"data", der)
 }
@@ -145,8 +150,14 @@ entry!(
             return check(Structure::Private, &der).map(|()| 1);
         };
         // SAFETY: `prompt_argument` belongs to `prompt`.
-        let password = unsafe { io::passphrase(prompt, Params::NONE, prompt_argument) }?;
-        let der = pbe::decrypt(host.library, &encrypted, &password)?;
+        let password = || unsafe { io::passphrase(prompt, Params::NONE, prompt_argument) };
+        let der = if encrypted.algorithm.oid == key_bag::SCHEME {
+            let opener = Scheme::of(&encrypted)?.with_password(&password()?);
+            opener.open(encrypted.data.as_bytes())?
+        } else {
+            Budget::default().spend_on(&encrypted.algorithm)?;
+            pbe::decrypt(host.library, &encrypted, &password()?)?
+        };
         check(Structure::Private, &der)?;
         let key_type = PrivateKeyInfo::from_der(&der)?.algorithm.oid.to_string();
         let object = object("PrivateKeyInfo", &der).text(c"data-type", &key_type);

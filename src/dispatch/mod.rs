@@ -13,6 +13,7 @@ mod keymgmt;
 mod mac;
 mod mac_key;
 mod signature;
+mod store;
 
 use crate::ffi::abi;
 use crate::ffi::entry::Algorithm;
@@ -33,6 +34,7 @@ pub fn algorithms(host: &Host, operation: c_int) -> Option<&'static [Algorithm]>
         abi::OSSL_OP_ASYM_CIPHER => &asym_cipher::ALGORITHMS,
         abi::OSSL_OP_ENCODER => &encoder::ALGORITHMS,
         abi::OSSL_OP_DECODER => &decoder::ALGORITHMS,
+        abi::OSSL_OP_STORE => &store::ALGORITHMS,
         _ => return None,
     })
 }

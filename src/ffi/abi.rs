@@ -32,6 +32,7 @@ pub const OSSL_OP_SIGNATURE: c_int = 12;
 pub const OSSL_OP_ASYM_CIPHER: c_int = 13;
 pub const OSSL_OP_ENCODER: c_int = 20;
 pub const OSSL_OP_DECODER: c_int = 21;
+pub const OSSL_OP_STORE: c_int = 22;
 
 // provider-digest(7).
 pub const OSSL_FUNC_DIGEST_NEWCTX: c_int = 1;
@@ -170,6 +171,17 @@ pub const OSSL_FUNC_DECODER_DOES_SELECTION: c_int = 10;
 pub const OSSL_FUNC_DECODER_DECODE: c_int = 11;
 pub const OSSL_FUNC_DECODER_EXPORT_OBJECT: c_int = 20;
 pub const OSSL_OBJECT_PKEY: c_int = 2;
+pub const OSSL_OBJECT_CERT: c_int = 3;
+
+pub const OSSL_FUNC_STORE_OPEN: c_int = 1;
+pub const OSSL_FUNC_STORE_SETTABLE_CTX_PARAMS: c_int = 3;
+pub const OSSL_FUNC_STORE_SET_CTX_PARAMS: c_int = 4;
+pub const OSSL_FUNC_STORE_LOAD: c_int = 5;
+pub const OSSL_FUNC_STORE_EOF: c_int = 6;
+pub const OSSL_FUNC_STORE_CLOSE: c_int = 7;
+pub const OSSL_STORE_INFO_PUBKEY: c_int = 3;
+pub const OSSL_STORE_INFO_PKEY: c_int = 4;
+pub const OSSL_STORE_INFO_CERT: c_int = 5;
 
 // OSSL_PARAM(3).
 pub const OSSL_PARAM_INTEGER: c_uint = 1;

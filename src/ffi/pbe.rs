@@ -7,7 +7,7 @@ use super::{buffer, sys};
 use crate::formats::pkcs8::{EncryptedPrivateKeyInfo, PrivateKeyInfo};
 use crate::ops::{Reason, Result, Secret};
 use der::Encode;
-use std::ffi::CString;
+use std::ffi::{CString, c_int};
 use std::ptr;
 
 /// Finds a cipher among the providers, or else in the legacy table.
@@ -26,11 +26,13 @@ pub fn cipher(library: Library, name: &str, properties: &str) -> Result<Owned<sy
     found.map_err(|_| Reason::Unsupported.because(format_args!("no cipher is named '{name}'")))
 }
 
-/// Encrypts a `PrivateKeyInfo` by PBES2, with the host's defaults for the rest.
+/// Encrypts a `PrivateKeyInfo` by PBES2, with the host's defaults for the rest, and for the
+/// iterations if they are 0.
 pub fn encrypt(
     library: Library,
     cipher: &Owned<sys::EVP_CIPHER>,
     password: &[u8],
+    iterations: c_int,
     der: &[u8],
 ) -> Result<Secret> {
     let (password, len) = (password.as_ptr(), buffer::int(password.len())?);
@@ -49,7 +51,7 @@ pub fn encrypt(
             len,
             salt,
             0,
-            0,
+            iterations,
             info.as_ptr(),
             ctx,
             ptr::null(),

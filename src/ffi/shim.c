@@ -3,6 +3,7 @@
 #include <openssl/core_dispatch.h>
 #include <openssl/core_object.h>
 #include <openssl/evp.h>
+#include <openssl/store.h>
 #include <stdarg.h>
 #include <stddef.h>
 

@@ -11,7 +11,7 @@ use super::params::Param;
 use std::ffi::{c_char, c_int, c_long, c_ulong, c_void};
 
 pub use openssl_sys::{
-    ASN1_OBJECT, ASN1_STRING, EVP_CIPHER, EVP_CIPHER_CTX, EVP_MD, EVP_MD_CTX, EVP_PKEY,
+    ASN1_OBJECT, ASN1_STRING, ASN1_TYPE, EVP_CIPHER, EVP_CIPHER_CTX, EVP_MD, EVP_MD_CTX, EVP_PKEY,
     EVP_PKEY_CTX, OSSL_LIB_CTX, OSSL_PROVIDER, PKCS8_PRIV_KEY_INFO, X509_ALGOR,
 };
 
@@ -66,6 +66,7 @@ unsafe extern "C" {
         der: *mut *const u8,
         len: c_long,
     ) -> *mut X509_ALGOR;
+    pub fn i2d_ASN1_TYPE(value: *const ASN1_TYPE, der: *mut *mut u8) -> c_int;
     pub fn X509_ALGOR_free(algorithm: *mut X509_ALGOR);
     pub fn d2i_PKCS8_PRIV_KEY_INFO(
         into: *mut *mut PKCS8_PRIV_KEY_INFO,

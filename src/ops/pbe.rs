@@ -14,13 +14,16 @@ pub const MAX_ITERATIONS: u64 = 10_000_000;
 /// scrypt, RFC 7914 section 7, which OpenSSL bounds by its memory.
 const SCRYPT: Oid = Oid::new_unwrap("1.3.6.1.4.1.11591.4.11");
 
+/// PBMAC1, RFC 9579, whose parameters have the shape of PBES2's.
+const PBMAC1: Oid = Oid::new_unwrap("1.2.840.113549.1.5.14");
+
 /// The iterations that a file has asked for so far.
 #[derive(Default)]
 pub struct Budget(u64);
 
 impl Budget {
     /// Counts some, unless that passes the limit.
-    pub fn spend(&mut self, iterations: u64) -> Result<()> {
+    fn spend(&mut self, iterations: u64) -> Result<()> {
         self.0 = self.0.saturating_add(iterations);
         if self.0 > MAX_ITERATIONS {
             return Err(Reason::Limit.because(format_args!(
@@ -31,11 +34,19 @@ impl Budget {
         Ok(())
     }
 
+    /// Counts those of a PFX's MAC.
+    pub fn spend_on_mac(&mut self, mac: &AlgorithmIdentifier, iterations: u64) -> Result<()> {
+        match mac.oid {
+            PBMAC1 => self.spend_on(mac),
+            _ => self.spend(iterations),
+        }
+    }
+
     /// Counts those of a password-based scheme.
     pub fn spend_on(&mut self, scheme: &AlgorithmIdentifier) -> Result<()> {
         let malformed = Reason::malformed("parameters of password-based encryption");
         let kdf = match scheme.oid {
-            PBES2 => {
+            PBES2 | PBMAC1 => {
                 (scheme.required_parameters::<Pbes2Parameters>())
                     .map_err(&malformed)?
                     .kdf

@@ -3,6 +3,7 @@
 //! It uses the library for formats and names only. Whatever it asks of the provider goes through
 //! libcrypto to the module on disk, as in any other program.
 
+mod convert;
 mod doctor;
 mod libcrypto;
 mod module;
@@ -15,7 +16,10 @@ type Result<T> = std::result::Result<T, String>;
 
 type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Result<()>);
 
-const SUBCOMMANDS: &[Subcommand] = &[(doctor::command, doctor::run)];
+const SUBCOMMANDS: &[Subcommand] = &[
+    (doctor::command, doctor::run),
+    (convert::command, convert::run),
+];
 
 fn main() -> ExitCode {
     // Rust ignores the signal, and then printing into a closed pipe panics.

@@ -10,7 +10,7 @@ use std::ffi::{c_char, c_int, c_long, c_ulong, c_void};
 
 pub use crate::ffi::sys::*;
 pub use openssl_sys::{
-    ASN1_TYPE, BIO, CRYPTO_EX_DATA, ENGINE, EVP_PKEY_ASN1_METHOD, OPENSSL_STACK, PKCS7_RECIP_INFO,
+    BIO, CRYPTO_EX_DATA, ENGINE, EVP_PKEY_ASN1_METHOD, OPENSSL_STACK, PKCS7_RECIP_INFO,
     PKCS7_SIGNER_INFO, X509_ATTRIBUTE,
 };
 
@@ -116,7 +116,6 @@ unsafe extern "C" {
     pub fn EVP_PKEY_CTX_set_data(ctx: *mut EVP_PKEY_CTX, data: *mut c_void);
 
     pub fn d2i_ASN1_TYPE(into: Out<ASN1_TYPE>, der: *mut *const u8, len: c_long) -> *mut ASN1_TYPE;
-    pub fn i2d_ASN1_TYPE(value: *const ASN1_TYPE, der: Out<u8>) -> c_int;
     pub fn d2i_ASN1_BIT_STRING(into: Out<ASN1_STRING>, der: *mut *const u8, len: c_long) -> *mut ASN1_STRING;
     pub fn i2d_ASN1_BIT_STRING(value: *const ASN1_STRING, der: Out<u8>) -> c_int;
     pub fn d2i_ASN1_OCTET_STRING(into: Out<ASN1_STRING>, der: *mut *const u8, len: c_long) -> *mut ASN1_STRING;

@@ -52,9 +52,12 @@ impl Folder {
         })
     }
 
-    /// Where it is.
-    pub fn path(&self) -> &Path {
-        &self.path
+    /// The certificate, which a container need not have.
+    pub fn certificate(&self) -> Result<&[u8]> {
+        self.pair.certificate.as_deref().ok_or_else(|| {
+            let error = Reason::MissingKey.because("no certificate is installed for this key");
+            located(&self.path, error)
+        })
     }
 
     /// Reads the private key. The PIN is asked for only if there is one.

@@ -1,0 +1,193 @@
+//! What the inputs hold.
+
+use super::objects::{self, Certificate, PrivateKey, explain};
+use super::password::Password;
+use super::pfx::{Bag, Pfx};
+use crate::Result;
+use der::Decode;
+use gostrs::formats::pkcs8::EncryptedPrivateKeyInfo;
+use gostrs::formats::saved;
+use gostrs::ops::cryptopro::container::Choice;
+use gostrs::ops::cryptopro::folder::Folder;
+use gostrs::ops::pbe::Budget;
+use gostrs::ops::{Reason, Secret};
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// The most bytes in an input file.
+const MAX_FILE: u64 = 64 << 20;
+
+#[derive(Default)]
+pub struct Contents {
+    pub keys: Vec<PrivateKey>,
+    pub certificates: Vec<Certificate>,
+    /// Whether the first certificate is that of the first key.
+    pub certified: bool,
+    /// Requests, CRLs, public keys and messages, with their PEM labels.
+    pub others: Vec<(&'static str, Vec<u8>)>,
+}
+
+pub struct Reader {
+    contents: Contents,
+    password: Password,
+    pair: Option<Choice>,
+    with_keys: bool,
+    /// Of the file being read.
+    budget: Budget,
+}
+
+impl Reader {
+    pub fn new(password: Password, pair: Option<Choice>, with_keys: bool) -> Self {
+        let (contents, budget) = Default::default();
+        Self {
+            contents,
+            password,
+            pair,
+            with_keys,
+            budget,
+        }
+    }
+
+    pub fn read(&mut self, path: &Path) -> Result<()> {
+        self.password.begin(path);
+        if path.is_dir() {
+            return self.container(path);
+        }
+        self.budget = Budget::default();
+        self.file(path)
+            .map_err(|message| format!("{}: {message}", path.display()))
+    }
+
+    /// The certificates come once each: the key's own, its issuers in turn, then the rest.
+    pub fn finish(mut self) -> Contents {
+        let Contents {
+            keys,
+            certificates,
+            certified,
+            ..
+        } = &mut self.contents;
+        let mut seen = HashSet::new();
+        certificates.retain(|certificate| seen.insert(certificate.der.clone()));
+        let own = |key| certificates.iter().position(|one| one.is_for(key));
+        let mut next = keys.first().and_then(own);
+        *certified = next.is_some();
+        if !*certified && !keys.is_empty() && !certificates.is_empty() {
+            eprintln!("gostrs: note: none of the certificates is the private key's");
+        }
+        let mut placed = 0;
+        while let Some(offset) = next {
+            certificates[placed..=placed + offset].rotate_right(1);
+            let (subject, rest) = (&certificates[placed], &certificates[placed + 1..]);
+            next = rest.iter().position(|issuer| issuer.issued(subject));
+            placed += 1;
+        }
+        self.contents
+    }
+
+    fn container(&mut self, path: &Path) -> Result<()> {
+        let folder = Folder::open(path, self.pair.unwrap_or_default()).map_err(explain)?;
+        let path = path.display();
+        if folder.pair.has_sibling && self.pair.is_none() {
+            eprintln!("gostrs: note: {path} has a second key pair; --pair 2 takes that one");
+        }
+        if let Some(der) = &folder.pair.certificate {
+            let certificate = Certificate::parse(der)
+                .ok_or_else(|| format!("{path}: its certificate is malformed"))?;
+            self.contents.certificates.push(certificate);
+        }
+        if self.with_keys {
+            let pin = || match self.password.get() {
+                Ok(pin) => Ok(pin.to_bytes().to_vec().into()),
+                Err(message) => Err(Reason::Io.because(message)),
+            };
+            self.contents
+                .keys
+                .push(PrivateKey::of(&folder.key(pin).map_err(explain)?)?);
+        }
+        Ok(())
+    }
+
+    fn file(&mut self, path: &Path) -> Result<()> {
+        let bytes = read(path).map_err(|error| error.to_string())?;
+        if bytes.is_empty() {
+            return Err("the file is empty".into());
+        }
+        for value in saved::values(&bytes).map_err(|fault| fault.to_string())? {
+            if let Some(pfx) = Pfx::parse(&value) {
+                self.pfx(&pfx)?;
+            } else {
+                let parts = objects::bundle(&value).unwrap_or_else(|| vec![value]);
+                parts.iter().try_for_each(|part| self.value(part))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn pfx(&mut self, pfx: &Pfx) -> Result<()> {
+        let opened = pfx.open(&mut self.password, &mut self.budget)?;
+        for bag in &opened.bags {
+            match bag {
+                Bag::Plain(der) => self.value(der)?,
+                Bag::EncryptedKey(der) if self.with_keys => {
+                    let info = EncryptedPrivateKeyInfo::from_der(der);
+                    let info = info.map_err(|error| format!("its key is malformed: {error}"))?;
+                    self.budget.spend_on(&info.algorithm).map_err(explain)?;
+                    let password = opened.password.as_deref().map(|text| text.as_c_str());
+                    self.contents
+                        .keys
+                        .push(PrivateKey::decrypt(&info, password)?);
+                }
+                Bag::EncryptedKey(_) => {}
+                Bag::Other => {
+                    eprintln!("gostrs: note: a bag that is no key, certificate or CRL is left out")
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn value(&mut self, der: &[u8]) -> Result<()> {
+        let contents = &mut self.contents;
+        if let Some(certificate) = Certificate::parse(der) {
+            contents.certificates.push(certificate);
+        } else if let Ok(info) = EncryptedPrivateKeyInfo::from_der(der) {
+            if self.with_keys {
+                self.budget.spend_on(&info.algorithm).map_err(explain)?;
+                contents
+                    .keys
+                    .push(PrivateKey::decrypt(&info, Some(self.password.get()?))?);
+            }
+        } else if let Some(label) = objects::label(der) {
+            contents.others.push((label, der.to_vec()));
+        } else {
+            let key = PrivateKey::parse(der)?.ok_or(
+                "it holds something that is no key, certificate, PFX, request, CRL or message",
+            )?;
+            contents.keys.extend(self.with_keys.then_some(key));
+        }
+        Ok(())
+    }
+}
+
+fn read(path: &Path) -> io::Result<Secret> {
+    let (source, len): (Box<dyn Read>, u64) = if path == Path::new("-") {
+        (Box::new(io::stdin()), 0)
+    } else {
+        let file = File::open(path)?;
+        let len = file.metadata()?.len();
+        (Box::new(file), len)
+    };
+    let check = |len| match len {
+        0..=MAX_FILE => Ok(()),
+        _ => Err(io::Error::other(format!(
+            "it is longer than {MAX_FILE} bytes"
+        ))),
+    };
+    check(len)?;
+    // Room for any key that comes by a pipe, so that growing leaves no copy behind.
+    let mut bytes = Secret::new(Vec::with_capacity(len as usize + (1 << 16)));
+    source.take(MAX_FILE + 1).read_to_end(&mut bytes)?;
+    check(bytes.len() as u64).map(|()| bytes)
+}

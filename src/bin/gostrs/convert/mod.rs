@@ -1,0 +1,192 @@
+//! `gostrs convert`: keys and certificates, as they were given, to PEM or a standard PFX.
+
+mod contents;
+mod objects;
+mod output;
+mod password;
+mod pfx;
+mod protection;
+
+use crate::{Result, module};
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
+use contents::{Contents, Reader};
+use gostrs::formats::pem;
+use gostrs::ops::Secret;
+use gostrs::ops::cryptopro::container::Choice;
+use output::Output;
+use password::Password;
+use protection::{CIPHERS, Protection};
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+/// What an output holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Keys,
+    Certificates,
+    Everything,
+    Pfx,
+}
+
+const OUTPUTS: [(&str, Form, &str); 4] = [
+    ("key", Form::Keys, "Write the private key, as PEM"),
+    ("cert", Form::Certificates, "Write the certificates, as PEM"),
+    (
+        "out",
+        Form::Everything,
+        "Write everything into one PEM file",
+    ),
+    ("pfx", Form::Pfx, "Write the key and certificates as a PFX"),
+];
+
+pub fn command() -> Command {
+    let option =
+        |name: &'static str, value, help| Arg::new(name).long(name).value_name(value).help(help);
+    let flag = |name: &'static str, help| {
+        Arg::new(name)
+            .long(name)
+            .action(ArgAction::SetTrue)
+            .help(help)
+    };
+    let source = |name, help| option(name, "SOURCE", help).value_parser(value_parser!(OsString));
+    let output = |(name, _, help)| option(name, "FILE", help).value_parser(value_parser!(PathBuf));
+    Command::new("convert")
+        .about("Turns a CryptoPro container, a PFX, or a file that OpenSSL will not read into PEM or a standard PFX")
+        .after_help(
+            "With no output named, everything goes to the standard output as PEM.\n\
+             A SOURCE is pass:TEXT, env:NAME, file:PATH or stdin. Without one, the terminal asks.",
+        )
+        .arg(
+            Arg::new("input")
+                .value_name("INPUT")
+                .required(true)
+                .num_args(1..)
+                .value_parser(value_parser!(PathBuf))
+                .help("A container's folder, a file, or - for the standard input"),
+        )
+        .args(OUTPUTS.map(output))
+        .arg(source("passin", "The password or PIN of the input"))
+        .arg(source("passout", "The password of the output"))
+        .arg(
+            option("cipher", "NAME", "What encrypts the output")
+                .value_parser(PossibleValuesParser::new(CIPHERS.map(|cipher| cipher.word)))
+                .default_value(CIPHERS[0].word),
+        )
+        .arg(flag("no-encrypt", "Leave the private key unencrypted"))
+        .group(ArgGroup::new("encryption").args(["passout", "cipher"]).multiple(true).conflicts_with("no-encrypt"))
+        .arg(option("pair", "WHICH", "A container's key pair: 1, 2, signature or exchange"))
+        .arg(flag("force", "Replace files that exist"))
+}
+
+pub fn run(matches: &ArgMatches) -> Result<()> {
+    let inputs: Vec<&PathBuf> = matches.get_many("input").unwrap_or_default().collect();
+    let named =
+        |(name, form, _): &(&str, Form, &str)| Some((*form, matches.get_one::<PathBuf>(name)?));
+    let (forms, paths): (Vec<Form>, Vec<&PathBuf>) = OUTPUTS.iter().filter_map(named).unzip();
+    let containers: Vec<_> = inputs
+        .iter()
+        .filter(|input| input.is_dir())
+        .copied()
+        .collect();
+    let output = Output::plan(&paths, &containers, matches.get_flag("force"))?;
+    let forms = if forms.is_empty() {
+        vec![Form::Everything]
+    } else {
+        forms
+    };
+
+    module::load(&module::find(matches)?)?;
+    let pair = matches
+        .get_one::<String>("pair")
+        .map(|word| Choice::parse(word));
+    let pair = pair.transpose().map_err(|error| error.detail)?;
+    if pair.is_some() && containers.is_empty() {
+        return Err("--pair is for containers, and no input is one".into());
+    }
+    let mut reader = Reader::new(
+        Password::new(matches, "passin")?,
+        pair,
+        forms != [Form::Certificates],
+    );
+    for input in inputs {
+        reader.read(input)?;
+    }
+    let contents = reader.finish();
+    for form in &forms {
+        check(&contents, *form)?;
+    }
+    let protection = if contents.keys.is_empty() || matches.get_flag("no-encrypt") {
+        Protection::None
+    } else {
+        let word = matches.get_one::<String>("cipher");
+        let cipher = CIPHERS
+            .iter()
+            .find(|cipher| Some(cipher.word) == word.map(|word| &**word));
+        Protection::Password(
+            cipher.unwrap_or(&CIPHERS[0]),
+            Password::new(matches, "passout")?.choose()?,
+        )
+    };
+
+    let mut files = Vec::new();
+    for form in forms {
+        files.push(output::File {
+            bytes: encode(&contents, form, &protection)?,
+            private: form != Form::Certificates && !contents.keys.is_empty(),
+        });
+    }
+    if paths.is_empty() {
+        let mut stdout = io::stdout();
+        let written = stdout
+            .write_all(&files[0].bytes)
+            .and_then(|()| stdout.flush());
+        return written.map_err(|error| format!("standard output: {error}"));
+    }
+    output.write(&files)
+}
+
+/// Whether the inputs gave what an output needs.
+fn check(contents: &Contents, form: Form) -> Result<()> {
+    let (keys, certificates) = (contents.keys.len(), contents.certificates.len());
+    let fault = match form {
+        Form::Keys | Form::Pfx if keys == 0 => "the input has no private key",
+        Form::Certificates if certificates == 0 => "the input has no certificate",
+        Form::Everything if keys + certificates + contents.others.len() == 0 => {
+            "the input holds nothing"
+        }
+        Form::Pfx if keys > 1 => "the input has more than one private key; write them with --key",
+        Form::Pfx if certificates > 0 && !contents.certified => {
+            "the private key belongs to none of the certificates"
+        }
+        _ => return Ok(()),
+    };
+    Err(fault.into())
+}
+
+fn encode(contents: &Contents, form: Form, protection: &Protection) -> Result<Secret> {
+    if form == Form::Pfx {
+        return protection.pfx(&contents.keys[0], &contents.certificates);
+    }
+    let mut blocks = Vec::new();
+    if form != Form::Certificates {
+        for key in &contents.keys {
+            blocks.push(protection.pem(key)?);
+        }
+    }
+    if form != Form::Keys {
+        let certificates = contents.certificates.iter();
+        blocks.extend(certificates.map(|certificate| pem::encode("CERTIFICATE", &certificate.der)));
+    }
+    if form == Form::Everything {
+        blocks.extend(
+            contents
+                .others
+                .iter()
+                .map(|(label, der)| pem::encode(label, der)),
+        );
+    }
+    let blocks: Vec<&[u8]> = blocks.iter().map(|block| block.as_slice()).collect();
+    Ok(blocks.concat().into())
+}
