@@ -71,7 +71,9 @@ fn detect() -> Level {
     macro_rules! has {
         ($($feature:tt),+) => { $(std::arch::is_x86_feature_detected!($feature))&&+ };
     }
-    if !has!("avx2", "bmi1", "bmi2", "adx", "pclmulqdq") {
+    // Valgrind runs ADX wherever it runs AVX2, but leaves it out of CPUID.
+    let adx = has!("adx") || super::declassify::under_valgrind();
+    if !(adx && has!("avx2", "bmi1", "bmi2", "pclmulqdq")) {
         Level::Portable
     } else if has!("avx512f", "avx512vl", "avx512bw", "avx512dq", "avx512ifma")
         && has!("avx512vbmi", "avx512vbmi2", "gfni", "vpclmulqdq")

@@ -5,6 +5,31 @@
 //! validity bits are meant to be seen, and pass through here first. Outside valgrind the request
 //! is a few instructions that change nothing.
 
+/// Makes a client request of valgrind. Outside valgrind the answer is zero.
+#[cfg(target_arch = "x86_64")]
+#[inline]
+fn ask_valgrind(request: &[usize; 6]) -> usize {
+    let mut answer = 0;
+    // SAFETY: the rotations add up to 128 bits and the exchange is of a register with itself,
+    // so a processor changes only the flags. Valgrind reads `request` and writes rdx.
+    unsafe {
+        std::arch::asm!(
+            "rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
+            in("rax") request.as_ptr(),
+            inout("rdx") answer,
+            options(nostack),
+        );
+    }
+    answer
+}
+
+/// Whether valgrind is running this process.
+#[cfg(target_arch = "x86_64")]
+pub(super) fn under_valgrind() -> bool {
+    const RUNNING_ON_VALGRIND: usize = 0x1001;
+    ask_valgrind(&[RUNNING_ON_VALGRIND, 0, 0, 0, 0, 0]) != 0
+}
+
 /// Declares `bytes` public. Their values do not change.
 #[inline]
 pub fn declassify(bytes: &mut [u8]) {
@@ -12,17 +37,7 @@ pub fn declassify(bytes: &mut [u8]) {
     {
         const MAKE_MEM_DEFINED: usize = 0x4d43_0002;
         let address = bytes.as_mut_ptr().expose_provenance();
-        let request = [MAKE_MEM_DEFINED, address, bytes.len(), 0, 0, 0];
-        // SAFETY: the rotations add up to 128 bits and the exchange is of a register with itself,
-        // so a processor changes only the flags. Valgrind reads `request` and writes rdx.
-        unsafe {
-            std::arch::asm!(
-                "rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
-                in("rax") request.as_ptr(),
-                inout("rdx") 0usize => _,
-                options(nostack),
-            );
-        }
+        ask_valgrind(&[MAKE_MEM_DEFINED, address, bytes.len(), 0, 0, 0]);
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = bytes;

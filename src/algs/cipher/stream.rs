@@ -1,6 +1,7 @@
 //! Turns chunks of any size into whole blocks and sections.
 
 use super::{Block, Error};
+use crate::algs::declassify::declassify_bit;
 use subtle::ConstantTimeEq;
 use zeroize::Zeroizing;
 
@@ -14,7 +15,7 @@ pub fn xor(data: &mut [u8], other: &[u8]) {
 
 /// Compares two MACs in constant time.
 pub fn check_mac(computed: &[u8], given: &[u8]) -> Result<(), Error> {
-    let equal = bool::from(computed.ct_eq(given));
+    let equal = declassify_bit(computed.ct_eq(given).into());
     equal.then_some(()).ok_or(Error::Mismatch)
 }
 
