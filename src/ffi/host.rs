@@ -7,7 +7,7 @@ use crate::algs::pk;
 use crate::ops::settings::{self, Settings};
 use crate::ops::{Reason, Result, Rng};
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
-use std::{mem, ptr};
+use std::{mem, ptr, slice};
 
 /// `OSSL_CORE_HANDLE`.
 pub enum Handle {}
@@ -65,14 +65,6 @@ impl Core {
     /// copy, or of another major version, has objects that ours must not touch; it is told why
     /// through its own error queue.
     pub fn is_our_libcrypto(&self) -> bool {
-        let library_of = |address: *const ()| {
-            // SAFETY: all zeros is a valid `Dl_info`, and `dladdr` takes any address.
-            unsafe {
-                let mut info: libc::Dl_info = mem::zeroed();
-                libc::dladdr(address.cast(), &mut info);
-                info.dli_fbase
-            }
-        };
         // SAFETY: the types are those of provider-base(7), and the format takes one C string.
         unsafe {
             let new_error =
@@ -84,13 +76,12 @@ impl Core {
             };
             // Data, not a function: a program that is not position-independent gives the
             // functions whose address it takes an address of its own.
-            let ours = library_of(openssl_sys::OpenSSL_version(0).cast());
-            if library_of(set_error) == ours {
+            let version = openssl_sys::OpenSSL_version(0);
+            if in_one_object([set_error, version.cast()]) {
                 return true;
             }
             let text = c"gostrs was built for %s, and this program uses another libcrypto";
             new_error(self.handle);
-            let version = openssl_sys::OpenSSL_version(0);
             gostrs_core_set_error(
                 set_error,
                 self.handle,
@@ -137,6 +128,32 @@ impl Core {
                 .or_else(|| self.configured(name))
         })
     }
+}
+
+/// Whether one program or shared library holds both addresses. `dladdr` would tell too, but it
+/// searches libcrypto's symbols, which takes longer than all the rest of loading.
+fn in_one_object(mut addresses: [*const (); 2]) -> bool {
+    unsafe extern "C" fn holds(
+        info: *mut libc::dl_phdr_info,
+        _: usize,
+        both: *mut c_void,
+    ) -> c_int {
+        // SAFETY: the loader describes an object and its segments, and `both` is the array below.
+        let (base, segments, both) = unsafe {
+            let segments = slice::from_raw_parts((*info).dlpi_phdr, (*info).dlpi_phnum.into());
+            ((*info).dlpi_addr, segments, &*both.cast::<[*const (); 2]>())
+        };
+        let is_inside = |address: &*const ()| {
+            let mut loaded = segments.iter().filter(|part| part.p_type == libc::PT_LOAD);
+            loaded.any(|part| {
+                let start = base.wrapping_add(part.p_vaddr) as usize;
+                address.addr().wrapping_sub(start) < part.p_memsz as usize
+            })
+        };
+        both.iter().all(is_inside).into()
+    }
+    // SAFETY: `holds` takes this array; the walk ends with its first answer that is not zero.
+    unsafe { libc::dl_iterate_phdr(Some(holds), (&raw mut addresses).cast()) != 0 }
 }
 
 /// A library context, which is also the source of randomness.

@@ -5,7 +5,7 @@ use super::options::{self, Configure, Declaration, Type, Value, not_taken, refus
 use super::{Reason, Result, Secret};
 use crate::algs::cipher::{Gost89, Gost89Mac, Key, Kuznyechik, Magma, Meshing, Omac, OmacAcpkm};
 use crate::algs::hash::TlsTree;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use zeroize::Zeroizing;
 
 /// Any of the MACs, with its options. Setting one that the MAC depends on starts it again.
@@ -21,11 +21,24 @@ pub struct Mac {
     state: Option<Box<State>>,
 }
 
-/// Copies share this, because libssl makes a fresh copy of the MAC for every record and the
-/// record's key changes only now and then.
+/// Copies share this, because libcrypto and libssl copy a MAC for every message and record, and
+/// a key schedule costs as much as a short one.
 struct Keyed {
     root: Zeroizing<Key>,
+    /// The state before any data, under the options that the key was last given with.
+    fresh: OnceLock<Result<Box<State>>>,
     records: Mutex<Option<(TlsTree, Option<Box<State>>)>>,
+}
+
+impl Keyed {
+    fn new(root: Zeroizing<Key>) -> Arc<Self> {
+        let (fresh, records) = Default::default();
+        Arc::new(Self {
+            root,
+            fresh,
+            records,
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -142,7 +155,11 @@ impl Mac {
     fn state(&mut self) -> Result<&mut State> {
         let state = match self.state.take() {
             Some(state) => state,
-            None => Box::new(self.start()?),
+            None => self
+                .keyed()?
+                .fresh
+                .get_or_init(|| self.start().map(Box::new))
+                .clone()?,
         };
         Ok(self.state.insert(state))
     }
@@ -203,8 +220,8 @@ impl Configure for Mac {
                 return Ok(());
             }
             (_, "key", Value::Bytes(key)) => {
-                let (root, records) = (options::key(key)?, Mutex::default());
-                self.key = Some(Arc::new(Keyed { root, records }));
+                (self.key, self.state) = (Some(Keyed::new(options::key(key)?)), None);
+                return Ok(());
             }
             (Imit(_), "paramset", Value::Text(text)) => self.sbox = Some(SboxSet::find(text)?),
             (Imit(_), "iv", Value::Bytes(iv)) => self.iv = options::exactly(Reason::IvLength, iv)?,
@@ -216,6 +233,7 @@ impl Configure for Mac {
             }
             _ => return Err(not_taken(name)),
         }
+        self.key = self.key.take().map(|keyed| Keyed::new(keyed.root.clone()));
         self.reset();
         Ok(())
     }
