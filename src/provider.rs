@@ -4,10 +4,9 @@ use crate::algs::cpu::Tier;
 use crate::ffi::entry::{Algorithm, Function, Return, Status, Text, entry, free, functions, need};
 use crate::ffi::host::{Core, Handle, Host, Library, Shared, Unused};
 use crate::ffi::io::Upcalls;
-use crate::ffi::params::{self, Callback, Declared, List, Requests, declared};
+use crate::ffi::params::{self, Callback, Declared, Requests, declared};
 use crate::ffi::{error, sys};
 use crate::ops::Result;
-use crate::ops::catalogue::{TLS_GROUPS, TlsGroup};
 use crate::{bridge, dispatch};
 use std::ffi::{CStr, CString, c_int, c_void};
 use std::ptr;
@@ -19,8 +18,6 @@ const VERSION: &CStr =
         Ok(version) => version,
         Err(_) => panic!("the version holds a NUL"),
     };
-
-const TLS_1_3: c_int = 0x0304;
 
 static FUNCTIONS: &[Function] = functions! {
     OSSL_FUNC_PROVIDER_TEARDOWN => free::<Shared>,
@@ -135,22 +132,16 @@ entry!(
         Ok(dispatch::algorithms(need(host)?, operation).map_or(ptr::null(), <[_]>::as_ptr))
     }
 
-    /// libssl takes a failure for a broken provider, so an unknown capability is an empty one.
     fn get_capabilities(
-        _host: Unused,
+        host: Option<&Shared>,
         capability: Text,
         callback: Callback,
         argument: *mut c_void,
     ) -> c_int {
-        if capability
-            .get()?
-            .is_some_and(|name| name.eq_ignore_ascii_case("TLS-GROUP"))
-        {
-            for group in &TLS_GROUPS {
-                // SAFETY: `argument` belongs to `callback`.
-                if unsafe { params::call(callback, &describe(group), argument) }? == 0 {
-                    return Ok(0);
-                }
+        for entry in dispatch::capabilities(need(host)?, need(capability.get()?)?) {
+            // SAFETY: `argument` belongs to `callback`.
+            if unsafe { params::call(callback, &entry, argument) }? == 0 {
+                return Ok(0);
             }
         }
         Ok(1)
@@ -184,18 +175,4 @@ fn load_default_if_alone(library: Library) {
             );
         }
     });
-}
-
-fn describe(group: &TlsGroup) -> List {
-    let (names, kind) = group.key_type;
-    List::default()
-        .text(c"tls-group-name", group.name)
-        .text(c"tls-group-name-internal", group.param_set.name)
-        .text(c"tls-group-alg", names.first())
-        .int(c"tls-group-id", group.id.into())
-        .int(c"tls-group-sec-bits", 4 * kind.digest.size as c_int)
-        .int(c"tls-min-tls", TLS_1_3)
-        .int(c"tls-max-tls", 0)
-        .int(c"tls-min-dtls", -1)
-        .int(c"tls-max-dtls", -1)
 }

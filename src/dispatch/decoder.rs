@@ -116,9 +116,11 @@ entry!(
             return Ok(1);
         };
         let reference = Reference(Arc::new(key?));
+        let scheme = context.host.settings.tls13_scheme(&reference.0)?;
+        let names = scheme.map_or(context.kind.names, |scheme| scheme.names);
         let object = List::default()
             .int(c"type", abi::OSSL_OBJECT_PKEY)
-            .text(c"data-type", context.kind.names.first())
+            .text(c"data-type", names.first())
             .bytes(
                 c"reference",
                 &(&raw const reference).expose_provenance().to_ne_bytes(),

@@ -7,9 +7,9 @@ use crate::ffi::entry::{self, Algorithm, Status, entry, functions, need, rows};
 use crate::ffi::handoff;
 use crate::ffi::host::{Library, Shared, Unused};
 use crate::ffi::params::{self, Callback, Declared, Params, Requests, declared};
-use crate::ops::Result;
-use crate::ops::catalogue::{ECDHE_KEY_TYPES, KEY_TYPES, MACS};
+use crate::ops::catalogue::{ECDHE_KEY_TYPES, KEY_TYPES, MACS, TLS_SCHEMES};
 use crate::ops::key::{Generator, Key};
+use crate::ops::{Reason, Result};
 use std::ffi::{c_int, c_void};
 
 macro_rules! manager {
@@ -45,7 +45,15 @@ const ECDHE: [Algorithm; ECDHE_KEY_TYPES.len()] = rows! {
     ECDHE_KEY_TYPES, ROW in [0 1] => Algorithm::new(ECDHE_KEY_TYPES[ROW].0, manager!(ROW + 2, gen_init))
 };
 
-pub static ALGORITHMS: [Algorithm; KEY_TYPES.len() + ECDHE.len() + MACS.len() + 1] =
+/// The keys of the TLS 1.3 signature schemes: four of 256 bits, then three of 512.
+const SCHEMES: [Algorithm; TLS_SCHEMES.len()] = rows! {
+    TLS_SCHEMES, ROW in [0 1 2 3 4 5 6] => Algorithm::new(
+        TLS_SCHEMES[ROW].names,
+        manager!(ROW / 4 + 2, gen_init_scheme, OSSL_FUNC_KEYMGMT_LOAD => load),
+    )
+};
+
+pub static ALGORITHMS: [Algorithm; KEY_TYPES.len() + ECDHE.len() + SCHEMES.len() + MACS.len() + 1] =
     Algorithm::list(&[
         &rows! {
             KEY_TYPES, ROW in [0 1 2 3] => Algorithm::new(
@@ -54,14 +62,15 @@ pub static ALGORITHMS: [Algorithm; KEY_TYPES.len() + ECDHE.len() + MACS.len() + 
             )
         },
         &ECDHE,
+        &SCHEMES,
         &mac_key::KEY_MANAGERS,
     ]);
 
 /// With the bridge each type has two managers. libcrypto hands a key's operations to the bridge
 /// if its manager's first name is an object's, and to the provider if not. A fetch finds the
 /// first manager; a decoder's key goes to the second, which alone can load one.
-pub static BRIDGED_ALGORITHMS: [Algorithm; 2 * KEY_TYPES.len() + ECDHE.len() + 1] = Algorithm::list(
-    &[
+pub static BRIDGED_ALGORITHMS: [Algorithm; 2 * KEY_TYPES.len() + ECDHE.len() + SCHEMES.len() + 1] =
+    Algorithm::list(&[
         &rows! {
             KEY_TYPES, ROW in [0 1 2 3] => Algorithm::new(KEY_TYPES[ROW].names_oid_first, manager!(ROW, gen_init))
         },
@@ -73,8 +82,8 @@ pub static BRIDGED_ALGORITHMS: [Algorithm; 2 * KEY_TYPES.len() + ECDHE.len() + 1
             .with(handoff::BRIDGED)
         },
         &ECDHE,
-    ],
-);
+        &SCHEMES,
+    ]);
 
 struct Generation {
     generator: Generator,
@@ -226,6 +235,16 @@ entry!(
         let generation = Generation::new(ROW, need(host)?, selection, params)?;
         handoff::swap_expected(Some(&KEY_TYPES[ROW]));
         Ok(generation)
+    }
+
+    fn gen_init_scheme<const ROW: usize>(
+        _host: Unused,
+        _selection: Selection,
+        _params: Params,
+    ) -> Option<Box<Generation>> {
+        let name = KEY_TYPES[ROW].names.first();
+        Err(Reason::Unsupported
+            .because(format_args!("generate a {name} key on the scheme's curve")))
     }
 
     fn gen_set_template(generation: Option<&mut Generation>, template: Option<&KeyData>) -> Status {

@@ -1,6 +1,7 @@
 //! The provider's operations, in files named as OpenSSL's manual names them.
 
 mod asym_cipher;
+mod capabilities;
 mod cipher;
 mod decoder;
 mod digest;
@@ -14,6 +15,9 @@ mod mac;
 mod mac_key;
 mod signature;
 mod store;
+mod tls_signature;
+
+pub use capabilities::capabilities;
 
 use crate::ffi::abi;
 use crate::ffi::entry::Algorithm;

@@ -1,12 +1,12 @@
 //! provider-signature(7).
 
 use super::key_data::KeyData;
-use super::mac_key;
+use super::{mac_key, tls_signature};
 use crate::ffi::buffer;
 use crate::ffi::entry::{self, Algorithm, Status, Text, entry, functions, need, rows};
 use crate::ffi::host::{Library, Shared, Unused};
 use crate::ffi::params::{Declared, Params, Requests, declared};
-use crate::ops::catalogue::{KEY_TYPES, KeyType, MACS};
+use crate::ops::catalogue::{KEY_TYPES, KeyType, MACS, TLS_SCHEMES};
 use crate::ops::digest::Digest;
 use crate::ops::key::Key;
 use crate::ops::options::{Configure, Value};
@@ -14,30 +14,32 @@ use crate::ops::signer::Signer;
 use crate::ops::{Reason, Result};
 use std::sync::Arc;
 
-pub static ALGORITHMS: [Algorithm; KEY_TYPES.len() + MACS.len() + 1] = Algorithm::list(&[
-    &rows! {
-        KEY_TYPES, ROW in [0 1 2 3] => Algorithm::new(KEY_TYPES[ROW].names, functions! {
-            OSSL_FUNC_SIGNATURE_NEWCTX => new::<ROW>,
-            OSSL_FUNC_SIGNATURE_FREECTX => entry::free::<Context>,
-            OSSL_FUNC_SIGNATURE_DUPCTX => entry::duplicate::<Context>,
-            OSSL_FUNC_SIGNATURE_SIGN_INIT => init,
-            OSSL_FUNC_SIGNATURE_SIGN => sign,
-            OSSL_FUNC_SIGNATURE_VERIFY_INIT => init,
-            OSSL_FUNC_SIGNATURE_VERIFY => verify,
-            OSSL_FUNC_SIGNATURE_DIGEST_SIGN_INIT => digest_init,
-            OSSL_FUNC_SIGNATURE_DIGEST_SIGN_UPDATE => digest_update,
-            OSSL_FUNC_SIGNATURE_DIGEST_SIGN_FINAL => digest_sign,
-            OSSL_FUNC_SIGNATURE_DIGEST_VERIFY_INIT => digest_init,
-            OSSL_FUNC_SIGNATURE_DIGEST_VERIFY_UPDATE => digest_update,
-            OSSL_FUNC_SIGNATURE_DIGEST_VERIFY_FINAL => digest_verify,
-            OSSL_FUNC_SIGNATURE_GET_CTX_PARAMS => get_ctx_params,
-            OSSL_FUNC_SIGNATURE_GETTABLE_CTX_PARAMS => gettable_ctx_params,
-            OSSL_FUNC_SIGNATURE_SET_CTX_PARAMS => set_ctx_params,
-            OSSL_FUNC_SIGNATURE_SETTABLE_CTX_PARAMS => entry::options::<Signer>,
-        })
-    },
-    &mac_key::SIGNATURES,
-]);
+pub static ALGORITHMS: [Algorithm; KEY_TYPES.len() + MACS.len() + TLS_SCHEMES.len() + 1] =
+    Algorithm::list(&[
+        &rows! {
+            KEY_TYPES, ROW in [0 1 2 3] => Algorithm::new(KEY_TYPES[ROW].names, functions! {
+                OSSL_FUNC_SIGNATURE_NEWCTX => new::<ROW>,
+                OSSL_FUNC_SIGNATURE_FREECTX => entry::free::<Context>,
+                OSSL_FUNC_SIGNATURE_DUPCTX => entry::duplicate::<Context>,
+                OSSL_FUNC_SIGNATURE_SIGN_INIT => init,
+                OSSL_FUNC_SIGNATURE_SIGN => sign,
+                OSSL_FUNC_SIGNATURE_VERIFY_INIT => init,
+                OSSL_FUNC_SIGNATURE_VERIFY => verify,
+                OSSL_FUNC_SIGNATURE_DIGEST_SIGN_INIT => digest_init,
+                OSSL_FUNC_SIGNATURE_DIGEST_SIGN_UPDATE => digest_update,
+                OSSL_FUNC_SIGNATURE_DIGEST_SIGN_FINAL => digest_sign,
+                OSSL_FUNC_SIGNATURE_DIGEST_VERIFY_INIT => digest_init,
+                OSSL_FUNC_SIGNATURE_DIGEST_VERIFY_UPDATE => digest_update,
+                OSSL_FUNC_SIGNATURE_DIGEST_VERIFY_FINAL => digest_verify,
+                OSSL_FUNC_SIGNATURE_GET_CTX_PARAMS => get_ctx_params,
+                OSSL_FUNC_SIGNATURE_GETTABLE_CTX_PARAMS => gettable_ctx_params,
+                OSSL_FUNC_SIGNATURE_SET_CTX_PARAMS => set_ctx_params,
+                OSSL_FUNC_SIGNATURE_SETTABLE_CTX_PARAMS => entry::options::<Signer>,
+            })
+        },
+        &mac_key::SIGNATURES,
+        &tls_signature::SIGNATURES,
+    ]);
 
 #[derive(Clone)]
 struct Context {

@@ -115,7 +115,7 @@ impl Core {
     /// The settings, from the environment or else the config section. A program that runs with
     /// more rights than its caller ignores the environment.
     pub fn settings(&self) -> Settings {
-        Settings::read(|(name, variable): settings::Name| {
+        let mut settings = Settings::read(|(name, variable): settings::Name| {
             // SAFETY: the name is a C string, and the result is NULL or one, copied at once.
             let value = unsafe {
                 secure_getenv(variable.as_ptr())
@@ -126,7 +126,13 @@ impl Core {
             value
                 .map(|value| value.to_string_lossy().into_owned())
                 .or_else(|| self.configured(name))
-        })
+        });
+        // Before 3.2 libssl takes no signature scheme from a provider.
+        // SAFETY: the function has no preconditions.
+        if unsafe { openssl_sys::OpenSSL_version_num() } < 0x3020_0000 {
+            settings.tls13_schemes = Ok(Vec::new());
+        }
+        settings
     }
 }
 

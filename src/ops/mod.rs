@@ -15,6 +15,7 @@ pub mod pbe;
 pub mod pbes2;
 pub mod settings;
 pub mod signer;
+mod tls_scheme;
 
 pub use crate::algs::pk::Rng;
 pub use error::{Error, Reason, Result};

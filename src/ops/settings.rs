@@ -1,6 +1,7 @@
 //! The provider's settings. They are read once, at load, and never change.
 
-use super::catalogue::{self, DigestSpec, SboxSet};
+use super::catalogue::{self, DigestSpec, SboxSet, TlsScheme};
+use super::key::Key;
 use super::options::choose;
 use super::{Reason, Result};
 use std::ffi::CStr;
@@ -14,9 +15,17 @@ const CRYPT_PARAMS: Name = (c"CRYPT_PARAMS", c"CRYPT_PARAMS");
 const PBE_PARAMS: Name = (c"PBE_PARAMS", c"GOST_PBE_HMAC");
 const PK_FORMAT: Name = (c"GOST_PK_FORMAT", c"GOST_PK_FORMAT");
 const CMS_RECIPIENT: Name = (c"cms_recipient", c"GOSTRS_CMS_RECIPIENT");
+const TLS13_SCHEMES: Name = (c"tls13_schemes", c"GOSTRS_TLS13_SCHEMES");
 
 /// Every setting.
-pub const NAMES: [Name; 5] = [BRIDGE, CRYPT_PARAMS, PBE_PARAMS, PK_FORMAT, CMS_RECIPIENT];
+pub const NAMES: [Name; 6] = [
+    BRIDGE,
+    CRYPT_PARAMS,
+    PBE_PARAMS,
+    PK_FORMAT,
+    CMS_RECIPIENT,
+    TLS13_SCHEMES,
+];
 
 /// A mistyped setting fails the operations that depend on it, not the load: OpenSSL hides errors
 /// in its config file, so a failed load would show only as GOST being absent.
@@ -32,6 +41,8 @@ pub struct Settings {
     pub wrap_private_key: Result<bool>,
     /// Whether CMS recipients are written by key agreement instead of key transport.
     pub cms_agreement: Result<bool>,
+    /// The TLS 1.3 signature schemes to offer.
+    pub tls13_schemes: Result<Vec<&'static TlsScheme>>,
 }
 
 impl Settings {
@@ -68,7 +79,15 @@ impl Settings {
                 "transport",
                 either("transport", "agreement"),
             ),
+            tls13_schemes: one(&get, TLS13_SCHEMES, "", TlsScheme::list),
         }
+    }
+
+    /// The scheme whose key `key` is read as, if any. Parameters alone are not a key.
+    pub fn tls13_scheme(&self, key: &Key) -> Result<Option<&'static TlsScheme>> {
+        let schemes = self.tls13_schemes.as_ref().map_err(Clone::clone)?;
+        let fits = |scheme: &&TlsScheme| scheme.fits(key) && key.public().is_ok();
+        Ok(schemes.iter().copied().find(fits))
     }
 }
 

@@ -4,6 +4,7 @@
 
 use super::sys::{self, Address, EVP_PKEY, EVP_PKEY_ASN1_METHOD, PKCS8_PRIV_KEY_INFO, X509_PUBKEY};
 use super::{Method, Tables, cms, dual, nid, objects};
+use crate::bridge::settings;
 use crate::ffi::asn1::to_der;
 use crate::ffi::entry::{Status, entry, need, rows};
 use crate::ffi::error::check;
@@ -62,7 +63,12 @@ entry!(
         // SAFETY: both are valid, and `pkey` is new.
         unsafe {
             let der = to_der(public, sys::i2d_X509_PUBKEY)?;
-            dual::assign(pkey, Key::decode_certified(&KEY_TYPES[ROW], &der).into())
+            let key = Key::decode_certified(&KEY_TYPES[ROW], &der);
+            match settings()?.tls13_scheme(&key)? {
+                // libcrypto drops the error and turns to the provider's decoder.
+                Some(scheme) => Err(scheme.only_for_tls()),
+                None => dual::assign(pkey, key.into()),
+            }
         }
     }
 
@@ -71,6 +77,8 @@ entry!(
         pkey: *mut EVP_PKEY,
         info: *const PKCS8_PRIV_KEY_INFO,
     ) -> Status {
+        // Also when the decoder refused the key over this setting.
+        settings()?.tls13_schemes.clone()?;
         // SAFETY: both are valid, and `pkey` is new.
         unsafe {
             let der = to_der(info, sys::i2d_PKCS8_PRIV_KEY_INFO)?;

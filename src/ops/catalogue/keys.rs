@@ -166,3 +166,34 @@ pub static TLS_GROUPS: [TlsGroup; 7] = {
         group("GC512C", 0x28, 1, &CURVES_512[2]),
     ]
 };
+
+/// A TLS 1.3 signature scheme, and the type of the keys that are read as its own.
+#[derive(Debug)]
+pub struct TlsScheme {
+    /// Its IANA name.
+    pub names: Names,
+    /// Its IANA number.
+    pub id: u16,
+    /// The group that has the same curve.
+    pub group: &'static TlsGroup,
+}
+
+/// RFC 9367 section 5.
+pub static TLS_SCHEMES: [TlsScheme; 7] = {
+    const fn scheme(name: &'static CStr, id: u16, row: usize) -> TlsScheme {
+        TlsScheme {
+            names: Names(name),
+            id,
+            group: &TLS_GROUPS[row],
+        }
+    }
+    [
+        scheme(c"gostr34102012_256a", 0x0709, 0),
+        scheme(c"gostr34102012_256b", 0x070a, 1),
+        scheme(c"gostr34102012_256c", 0x070b, 2),
+        scheme(c"gostr34102012_256d", 0x070c, 3),
+        scheme(c"gostr34102012_512a", 0x070d, 4),
+        scheme(c"gostr34102012_512b", 0x070e, 5),
+        scheme(c"gostr34102012_512c", 0x070f, 6),
+    ]
+};

@@ -7,7 +7,9 @@ mod param_sets;
 
 pub use ciphers::{CIPHERS, CipherSpec, Family, MACS, MacMode, MacSpec, Mode, cipher};
 pub use digests::{DIGESTS, DigestId, DigestSpec, KDFS, KdfId, KdfSpec, digest};
-pub use keys::{ECDHE_KEY_TYPES, KEY_TYPES, KeyType, Standard, TLS_GROUPS, TlsGroup};
+pub use keys::{
+    ECDHE_KEY_TYPES, KEY_TYPES, KeyType, Standard, TLS_GROUPS, TLS_SCHEMES, TlsGroup, TlsScheme,
+};
 pub use param_sets::{ParamSet, SBOX_SETS, SboxSet};
 
 use crate::formats::Oid;

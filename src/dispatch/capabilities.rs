@@ -1,0 +1,52 @@
+//! What the provider adds to TLS 1.3: the capabilities of provider-base(7).
+
+use crate::ffi::host::Host;
+use crate::ffi::params::List;
+use crate::ops::catalogue::{TLS_GROUPS, TlsGroup, TlsScheme};
+use std::ffi::c_int;
+
+const TLS_1_3: c_int = 0x0304;
+
+/// The entries of one capability. libssl takes a failure for a broken provider, so an unknown
+/// capability is an empty one.
+pub fn capabilities(host: &Host, name: &str) -> Vec<List> {
+    match name.to_ascii_uppercase().as_str() {
+        "TLS-GROUP" => TLS_GROUPS.iter().map(group).collect(),
+        // Only the schemes that keys are read as: a peer that chose another could not be verified.
+        "TLS-SIGALG" => {
+            let schemes = host.settings.tls13_schemes.iter().flatten();
+            schemes.copied().map(scheme).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn group(group: &TlsGroup) -> List {
+    only_tls_1_3()
+        .text(c"tls-group-name", group.name)
+        .text(c"tls-group-name-internal", group.param_set.name)
+        .text(c"tls-group-alg", group.key_type.0.first())
+        .int(c"tls-group-id", group.id.into())
+        .int(c"tls-group-sec-bits", security_bits(group))
+}
+
+/// The key type is the scheme's name, and so is left out.
+fn scheme(scheme: &TlsScheme) -> List {
+    only_tls_1_3()
+        .text(c"tls-sigalg-iana-name", scheme.names.first())
+        .text(c"tls-sigalg-name", scheme.names.first())
+        .int(c"tls-sigalg-code-point", scheme.id.into())
+        .int(c"tls-sigalg-sec-bits", security_bits(scheme.group))
+}
+
+fn security_bits(group: &TlsGroup) -> c_int {
+    4 * group.key_type.1.digest.size as c_int
+}
+
+fn only_tls_1_3() -> List {
+    List::default()
+        .int(c"tls-min-tls", TLS_1_3)
+        .int(c"tls-max-tls", 0)
+        .int(c"tls-min-dtls", -1)
+        .int(c"tls-max-dtls", -1)
+}
