@@ -25,5 +25,6 @@ mod model;
 mod passwords;
 mod services;
 mod signatures;
+mod tls;
 mod x509;
 mod x509_corners;

@@ -78,6 +78,8 @@ pub enum Feature {
 
     /// The GOST suites of TLS 1.2.
     Tls12,
+    /// GOST certificates in TLS 1.3.
+    Tls13Schemes,
 }
 
 impl Feature {
@@ -95,6 +97,7 @@ impl Feature {
             Feature::Pkcs12 => (All, Never),
 
             Feature::Tls12 => (Before(4, 0), Never),
+            Feature::Tls13Schemes => (Since(3, 2), Since(4, 0)),
         }
     }
 

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io, thread};
 
-use super::host::{Feature, SYSTEM_PATH, Side, package_root};
+use super::host::{Feature, SYSTEM_PATH, Side, host_program, package_root};
 
 /// Ends the test, saying that it is skipped, unless every requirement is met.
 macro_rules! require {
@@ -42,6 +42,20 @@ fn missing(what: &str) -> bool {
 impl Requirement for Feature {
     fn met(&self) -> bool {
         Side::Bridge.supports(*self) || skip(&format!("this OpenSSL has no route to {self:?}"))
+    }
+}
+
+/// A program that must be built on the OpenSSL under test, as the system's is not on other hosts.
+pub struct OfHost(pub &'static str);
+
+impl Requirement for OfHost {
+    fn met(&self) -> bool {
+        match env::var_os("GOSTRS_TEST_HOST") {
+            None => Peer::Program(self.0).met(),
+            Some(_) => {
+                host_program(self.0).is_absolute() || skip(&format!("this host has no {}", self.0))
+            }
+        }
     }
 }
 
