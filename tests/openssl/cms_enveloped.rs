@@ -155,6 +155,50 @@ fn key_agreement_is_laid_out_as_section_4_1_says() {
 }
 
 #[test]
+fn the_config_chooses_the_kind_of_recipient() {
+    require!(Feature::CmsKeyAgreement);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "a", Key::Gost2001);
+    let encrypt = |setting| {
+        dir.configure(Side::Bridge, &format!("cms_recipient = {setting}"));
+        dir.openssl(
+            Side::Bridge,
+            "cms -encrypt -gost89 -outform DER -recip a.crt",
+        )
+    };
+    for (setting, version) in [(TRANSPORT, 0), (AGREEMENT, 3)] {
+        let message = Node::parse(&encrypt(setting).ok().stdout);
+        assert_eq!(message.at(RECIPIENT).at(&[0]).bytes, [version]);
+    }
+    encrypt("other").fails_naming("cms_recipient");
+}
+
+/// RFC 4491 section 2.3: the key's `encryptionParamSet`, which is CryptoPro-A by default.
+#[test]
+fn the_recipients_key_chooses_the_sbox_of_the_wrap() {
+    require!(Feature::CmsEncrypt);
+    let dir = Scratch::new();
+    for (option, sbox) in [
+        ("", "1.2.643.2.2.31.1"),
+        ("-pkeyopt encryption-paramset:C", "1.2.643.2.2.31.3"),
+    ] {
+        dir.openssl(
+            Side::Bridge,
+            format!("genpkey -algorithm gost2001 {option} -out a.key"),
+        )
+        .ok();
+        dir.certify(Side::Bridge, "a", "a", &[]);
+        let message = seal(&dir, Side::Bridge, TRANSPORT, "-gost89")
+            .stdin("text")
+            .ok()
+            .stdout;
+        let transport = Node::parse(&message).at(RECIPIENT).at(&[3]).inner();
+        assert_eq!(transport.at(&[1, 0]), &Node::oid(sbox));
+        open(&dir, Side::Bridge, &message).ok().gives("text");
+    }
+}
+
+#[test]
 fn recipients_of_every_type_share_one_envelope_and_a_stranger_gets_nothing() {
     require!(Feature::CmsEncrypt);
     let dir = Scratch::new();
@@ -255,17 +299,22 @@ pub fn refused(dir: &Scratch, damaged: &Node, cause: &str) {
     }
 }
 
+/// Makes the party `a`, and has the engine seal a message for it.
+fn engines_envelope(dir: &Scratch) -> Node {
+    dir.self_signed(Side::Engine, "a", Key::Gost256);
+    Node::parse(
+        &seal(dir, Side::Engine, "", "-gost89")
+            .stdin("text")
+            .ok()
+            .stdout,
+    )
+}
+
 #[test]
 fn damage_to_a_key_transport_is_named() {
     require!(Feature::CmsDecrypt, Peer::Engine);
     let dir = Scratch::new();
-    dir.self_signed(Side::Engine, "a", Key::Gost256);
-    let message = Node::parse(
-        &seal(&dir, Side::Engine, "", "-gost89")
-            .stdin("text")
-            .ok()
-            .stdout,
-    );
+    let message = engines_envelope(&dir);
     let inside = |path: &[usize], change: fn(&mut Node)| {
         changed_inside(&message, &[1, 0, 1, 0, 3], path, change)
     };
@@ -344,13 +393,7 @@ fn damage_to_a_key_agreement_is_named() {
 fn damage_to_the_cipher_parameters_is_named() {
     require!(Feature::CmsDecrypt, Peer::Engine);
     let dir = Scratch::new();
-    dir.self_signed(Side::Engine, "a", Key::Gost256);
-    let message = Node::parse(
-        &seal(&dir, Side::Engine, "", "-gost89")
-            .stdin("text")
-            .ok()
-            .stdout,
-    );
+    let message = engines_envelope(&dir);
     let changed = |path: &[usize], change: fn(&mut Node)| {
         message.changed(&[CONTENT_ALGORITHM, path].concat(), change)
     };

@@ -182,6 +182,30 @@ fn legacy_pk_wrap_writes_an_inner_octet_string() {
     }
 }
 
+/// BouncyCastle writes about one key in a hundred so.
+#[test]
+fn gost94_keys_may_lack_their_high_zero_bytes() {
+    let dir = Scratch::new();
+    // The public key of 63 has one such byte.
+    let private = Key::Gost94.pkcs8(Key::Gost94.paramset_a(), &[63]);
+    for side in Side::OURS {
+        let pkey = |words, key: &Node| {
+            let command = dir.openssl(side, format!("pkey -outform DER -inform DER {words}"));
+            Node::parse(&command.stdin(key.der()).ok().stdout)
+        };
+        let shortened = |number: &Node| {
+            let (last, rest) = number.bytes.split_last().unwrap();
+            assert_eq!(*last, 0);
+            Node::octets(rest).der()
+        };
+        let short = private.with(&[2], Node::octets(shortened(private.at(&[2]))));
+        assert_eq!(pkey("", &short), private);
+        let public = pkey("-pubout", &private);
+        let short = public.with(&[1], Node::bits(&shortened(&public.at(&[1]).inner())));
+        assert_eq!(pkey("-pubin", &short), public);
+    }
+}
+
 #[test]
 fn the_published_private_keys_give_their_certificates_public_keys() {
     require!(Corpus);

@@ -237,7 +237,7 @@ fn a_damaged_public_key_names_its_cause_at_each_use() {
                 },
             ),
             (with_point(&vec![0xff; point.len()]), "out of range"),
-            (with_point(&point[1..]), "wrong length"),
+            (with_point(&[&point[..], &[1]].concat()), "wrong length"),
             (odd.with(KEY_BITS, Node::bits(&[0x30, 0])), "public key"),
             (
                 odd.with(&[0, 6, 0, 1, 0], Node::oid("1.2.643.9.9")),

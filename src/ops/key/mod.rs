@@ -107,10 +107,15 @@ impl Key {
     }
 
     /// These parameters, if there are any, with a public key: x || y or y, little-endian.
+    /// A lone y may lack its high zero bytes, as BouncyCastle writes it.
     pub fn with_public(&self, le_bytes: &[u8]) -> Result<Self> {
         Ok(self.holding(match self.parameters {
             Some(parameters) => {
-                Material::Public(PublicKey::from_le_bytes(parameters.group(), le_bytes)?)
+                let (group, mut padded) = (parameters.group(), le_bytes.to_vec());
+                if !group.is_curve() {
+                    padded.resize(le_bytes.len().max(group.public_len()), 0);
+                }
+                Material::Public(PublicKey::from_le_bytes(group, &padded)?)
             }
             None => Material::Unbound(le_bytes.to_vec()),
         }))
