@@ -1,6 +1,7 @@
 //! What several subcommands need of libcrypto.
 
 use crate::Result;
+use gostrs::ffi::asn1::Owned;
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_ulong};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ const OPENSSL_INIT_LOAD_CRYPTO_STRINGS: u64 = 0x02;
 const OPENSSL_INIT_NO_LOAD_CONFIG: u64 = 0x80;
 
 unsafe extern "C" {
+    safe fn OPENSSL_version_major() -> u32;
     safe fn OPENSSL_info(what: c_int) -> *const c_char;
     fn ERR_get_error_all(
         file: *mut *const c_char,
@@ -30,9 +32,32 @@ pub fn start_without_config() {
 
 /// Where OpenSSL looks for a module that is named without a path.
 pub fn modules_folder() -> PathBuf {
+    std::env::var_os("OPENSSL_MODULES").map_or_else(built_in_modules_folder, PathBuf::from)
+}
+
+/// The same, in a program that has no `OPENSSL_MODULES`.
+pub fn built_in_modules_folder() -> PathBuf {
     // SAFETY: the result is NULL or a static C string.
-    let built_in = || unsafe { path(OPENSSL_info(OPENSSL_INFO_MODULES_DIR)) };
-    std::env::var_os("OPENSSL_MODULES").map_or_else(built_in, PathBuf::from)
+    unsafe { path(OPENSSL_info(OPENSSL_INFO_MODULES_DIR)) }
+}
+
+/// The major version of the libcrypto that this command runs on.
+pub fn major_version() -> u32 {
+    OPENSSL_version_major()
+}
+
+/// Checks the result of a function that returns a positive number on success.
+pub fn check(result: c_int) -> Result<()> {
+    if result > 0 { Ok(()) } else { Err(errors()) }
+}
+
+/// Takes a new object, whose maker failed if it is NULL.
+///
+/// # Safety
+/// As for [`Owned::new`].
+pub unsafe fn own<T>(object: *mut T, free: unsafe extern "C" fn(*mut T)) -> Result<Owned<T>> {
+    // SAFETY: the caller's promise.
+    unsafe { Owned::new("", object, free) }.map_err(|_| errors())
 }
 
 /// Empties the error queue into one line, oldest error first.

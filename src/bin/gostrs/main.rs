@@ -3,10 +3,13 @@
 //! It uses the library for formats and names only. Whatever it asks of the provider goes through
 //! libcrypto to the module on disk, as in any other program.
 
+mod config;
 mod convert;
 mod doctor;
 mod libcrypto;
 mod module;
+mod setup;
+mod trial;
 
 use clap::{ArgMatches, Command};
 use std::process::ExitCode;
@@ -18,6 +21,7 @@ type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Result<()>);
 
 const SUBCOMMANDS: &[Subcommand] = &[
     (doctor::command, doctor::run),
+    (setup::command, setup::run),
     (convert::command, convert::run),
 ];
 

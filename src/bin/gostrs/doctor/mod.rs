@@ -1,15 +1,176 @@
 //! `gostrs doctor`: finds out why OpenSSL does or does not have GOST.
+//!
+//! It reads the config itself, to name the line at fault, and then has libcrypto load it, so that
+//! a clean report rests on what really happens.
 
-use crate::{Result, module};
+mod known_answers;
+mod reading;
+mod report;
+mod tls;
+
+use crate::config::{self, System};
+use crate::module::{self, Loaded};
+use crate::{Result, libcrypto, trial};
 use clap::{ArgMatches, Command};
+use gostrs::formats::openssl_conf::{Config, File};
+use report::{Report, fact, shell_word};
+use std::path::{Path, PathBuf};
+use std::process;
 
 pub fn command() -> Command {
-    Command::new("doctor").about("Check that the module loads")
+    Command::new("doctor")
+        .about("Check that OpenSSL has GOST, and name the cause and the fix if it has not")
+        .arg(config::argument())
 }
 
 pub fn run(matches: &ArgMatches) -> Result<()> {
-    let path = module::find(matches)?;
-    module::load(&path)?;
-    println!("{} loads", path.display());
-    Ok(())
+    libcrypto::start_without_config();
+    let mut report = Report::default();
+    versions(&mut report);
+    let (path, origin) = config::find(matches);
+    fact("config", format_args!("{} ({origin})", shell_word(&path)));
+    let mut setup = format!("gostrs setup --config {}", shell_word(&path));
+    let own_module = module::find(matches);
+    if let Ok(module) = &own_module {
+        setup += &format!(" --module {}", shell_word(module));
+    }
+
+    let read = read(&path, &mut report);
+    if let Some((file, config)) = &read {
+        let configured = reading::check(config, &setup, &mut report);
+        // Beside gost-engine, the other checks would not show whose code they ran.
+        if let Some(module) = configured.filter(|_| config.gost_engine().is_none()) {
+            start_configured(file, config, &module, &setup, &mut report);
+            return report.finish();
+        }
+    }
+    let load =
+        |path: PathBuf| module::examine(&path).and_then(|()| Ok((module::load(&path)?, path)));
+    match own_module.and_then(load) {
+        Ok((provider, path)) => {
+            describe(provider, &path, "loads by itself");
+            check_answers(&Config::default(), &mut report);
+        }
+        Err(cause) => report.fault(cause, reading::REINSTALL),
+    }
+    report.finish()
+}
+
+/// The library that is checked here is this command's, which need not be the `openssl` command's.
+fn versions(report: &mut Report) {
+    // SAFETY: the result is a static C string.
+    let ours = unsafe { libcrypto::text(openssl_sys::OpenSSL_version(0)) };
+    fact("OpenSSL", &ours);
+    let mut command = process::Command::new("openssl");
+    let Ok(output) = command.arg("version").env("OPENSSL_CONF", "").output() else {
+        return;
+    };
+    let theirs = String::from_utf8_lossy(&output.stdout);
+    let theirs = theirs.trim();
+    if theirs.contains(&ours) || !output.status.success() {
+        return;
+    }
+    let cause = format!("the `openssl` on the PATH is {theirs}, and this gostrs runs on {ours}");
+    if theirs.starts_with(&format!("OpenSSL {}.", libcrypto::major_version())) {
+        report.note(format_args!("{cause}; it may read another config file"));
+    } else {
+        let cause = format!("{cause}; a module built for one major version fails in another");
+        report.fault(
+            cause,
+            "build gostrs for that OpenSSL, with OPENSSL_DIR set to its prefix",
+        );
+    }
+}
+
+fn read(path: &Path, report: &mut Report) -> Option<(File, Config)> {
+    let fix = "set OPENSSL_CONF to a readable config file, or unset it for OpenSSL's own";
+    let file = config::read(path)
+        .map_err(|cause| report.fault(cause, fix))
+        .ok()?;
+    let fix = "mend that; until then OpenSSL ignores the whole config";
+    let config = Config::parse(&file, &System).map_err(|cause| report.fault(cause, fix));
+    Some((file, config.ok()?))
+}
+
+/// Starts libcrypto as any program would, and checks what that gives.
+fn start_configured(file: &File, config: &Config, module: &Path, setup: &str, report: &mut Report) {
+    let fix = "mend or remove the line of the config that it names";
+    if let Err(cause) = trial::run(|| config::apply(&file.text)) {
+        let fix = "remove the other engines and providers from it, one by one";
+        return report.fault(format_args!("loading the config fails: {cause}"), fix);
+    }
+    if let Err(cause) = config::apply(&file.text) {
+        report.fault(
+            format_args!("OpenSSL stops at an error in the config: {cause}"),
+            fix,
+        );
+    }
+    let Some(provider) = module::loaded(c"gostrs") else {
+        fact(
+            "module",
+            format_args!("{} is not loaded", shell_word(module)),
+        );
+        if !report.has_faults() {
+            let fix = "run `openssl list -providers -provider gostrs` to see its error";
+            report.fault("OpenSSL does not start the provider", fix);
+        }
+        return;
+    };
+    let bridge = describe(provider, module, "loaded by the config");
+    if [c"default", c"fips"]
+        .into_iter()
+        .all(|name| module::loaded(name).is_none())
+    {
+        return report.fault(
+            "`default` is not activated. Activating any provider turns it off, and with it \
+             random numbers, RSA, AES and key files",
+            format_args!("run: {setup}"),
+        );
+    }
+    if !check_answers(config, report) {
+        return;
+    }
+    if !cfg!(host_engine) {
+        fact(
+            "TLS suites",
+            "none: this OpenSSL has no ENGINE interface, which they need",
+        );
+    } else if !bridge.starts_with("on") {
+        fact("TLS suites", "none: they need the bridge");
+        report.note("with the bridge off, OpenSSL 3 lacks GOST in TLS and much of X.509 and CMS");
+    } else {
+        tls::check_policy(config, report);
+    }
+}
+
+/// Prints what the module says of itself, and returns the bridge's state.
+fn describe(provider: Loaded, path: &Path, how: &str) -> String {
+    let (version, bridge) = (provider.text(c"version"), provider.text(c"bridge"));
+    fact(
+        "module",
+        format_args!("{}, version {version}, {how}", shell_word(path)),
+    );
+    fact("bridge", &bridge);
+    fact("CPU tier", provider.text(c"cpu"));
+    bridge
+}
+
+fn check_answers(config: &Config, report: &mut Report) -> bool {
+    let cause = match known_answers::run() {
+        Ok(count) => {
+            fact(
+                "self-test",
+                format_args!("all {count} known answers are right"),
+            );
+            return true;
+        }
+        Err(cause) => format!("a known-answer test fails: {cause}"),
+    };
+    fact("self-test", "failed");
+    let algorithms = config.listed_by("alg_section");
+    match algorithms.first() {
+        Some(line) => report.fault(cause, format_args!("remove {line}, which may hide gostrs")),
+        None => report.fault(cause, "do not use this module; build and install it again"),
+    }
+    false
 }
