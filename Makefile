@@ -4,7 +4,7 @@ RELEASE := target/release
 BUILD_PACKAGES := gcc libc6-dev libssl-dev pkg-config openssl
 DEMO_PACKAGES := curl nginx
 TEST_PACKAGES := $(DEMO_PACKAGES) libengine-gost-openssl gnutls-bin libbcpkix-java \
-	default-jdk-headless stunnel4 python3 php-cli valgrind
+	default-jdk-headless stunnel4 python3 php-cli valgrind dpkg-dev groff-base
 
 export PATH := $(PATH):/usr/sbin:$(CURDIR)/target/tools/usr/sbin
 
@@ -30,4 +30,5 @@ lint:
 	git grep -lE '^#!.*\b(ba)?sh$$' | xargs shellcheck -x
 
 include benches/bench.mk
+include packaging/install.mk
 include tests/ct/ct.mk

@@ -44,7 +44,11 @@ pub fn find(matches: &ArgMatches) -> Result<PathBuf> {
             places.join(" or ")
         ));
     };
-    path::absolute(found).map_err(|error| format!("{}: {error}", found.display()))
+    absolute(found)
+}
+
+fn absolute(path: &Path) -> Result<PathBuf> {
+    path::absolute(path).map_err(|error| format!("{}: {error}", path.display()))
 }
 
 fn usual_places() -> Vec<PathBuf> {
@@ -63,7 +67,8 @@ fn usual_places() -> Vec<PathBuf> {
 /// No config file is read.
 pub fn load(module: &Path) -> Result<Loaded> {
     libcrypto::start_without_config();
-    let name = libcrypto::c_path(module)?;
+    // OpenSSL would look for a relative path in its modules folder.
+    let name = libcrypto::c_path(&absolute(module)?)?;
     // SAFETY: NULL is the default context, and the names are C strings.
     let provider = unsafe {
         sys::OSSL_PROVIDER_load(ptr::null_mut(), c"default".as_ptr());

@@ -70,8 +70,15 @@ fn missing_lines(config: &Config, module: Option<&[u8]>) -> Vec<Vec<u8>> {
         block.activate("default", None);
     }
     block.activate("gostrs", module);
-    if !block.lines.is_empty() {
+    if block
+        .open
+        .as_ref()
+        .is_some_and(|open| *open != config.open_section)
+    {
         // What is appended later, or follows an `.include` of this file, lands where it did.
+        block
+            .lines
+            .push("# Back to the section that was open before.".into());
         block.open(&config.open_section);
     }
     block.lines

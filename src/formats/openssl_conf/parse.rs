@@ -40,16 +40,18 @@ pub(super) fn parse(file: &File, surroundings: &dyn Surroundings) -> Result<Conf
 /// Refuses the ways of saving a text that OpenSSL misreads or rejects without saying why.
 pub(super) fn check_encoding(file: &File) -> Result<(), Error> {
     let text = &file.text;
-    let cause = if text.len() > LIMIT {
-        too_large()
-    } else if text.contains(&0) {
-        "the file is UTF-16, UTF-32 or not text, which OpenSSL cannot read; save it as UTF-8".into()
+    if text.len() > LIMIT {
+        Err(Error::at(file, 1, too_large()))
+    } else if let Some(nul) = text.iter().position(|byte| *byte == 0) {
+        let line = text[..nul].split(|byte| *byte == b'\n').count();
+        let cause = "OpenSSL cannot read a NUL byte, as UTF-16 has; save the file as plain UTF-8";
+        Err(Error::at(file, line, cause))
     } else if trim(text).contains(&b'\r') && !trim(text).contains(&b'\n') {
-        "the lines end in CR alone, so OpenSSL reads them as one; save the file with LF".into()
+        let cause = "the lines end in CR alone, so OpenSSL reads them as one; end them with LF";
+        Err(Error::at(file, 1, cause))
     } else {
-        return Ok(());
-    };
-    Err(Error::at(file, 1, cause))
+        Ok(())
+    }
 }
 
 fn too_large() -> String {

@@ -18,7 +18,9 @@ const OPENSSL_KEYS: [&[u8]; 4] = [b"activate", b"module", b"identity", b"soft_lo
 /// enables gostrs in this config.
 pub fn check(config: &Config, setup: &str, report: &mut Report) -> Option<PathBuf> {
     let provider = config.provider("gostrs");
-    start_lines(config, provider.is_some(), report);
+    let mut entries = config.entries().iter();
+    let stranded = entries.rfind(|entry| provider.is_none() && entry.key() == b"gostrs");
+    start_lines(config, stranded.is_some(), report);
     if let Some(line) = config.gost_engine() {
         report.fault(
             format_args!(
@@ -29,8 +31,7 @@ pub fn check(config: &Config, setup: &str, report: &mut Report) -> Option<PathBu
     }
     let fix = format!("run: {setup}");
     let Some(provider) = provider else {
-        let mut entries = config.entries().iter();
-        let cause = match entries.rfind(|entry| entry.key() == b"gostrs") {
+        let cause = match stranded {
             Some(line) => format!("the `openssl_conf` in effect does not lead to {line}"),
             None => "no provider has that name".into(),
         };
@@ -72,8 +73,8 @@ pub fn check(config: &Config, setup: &str, report: &mut Report) -> Option<PathBu
 }
 
 /// Only the last `openssl_conf` line before the first section counts. Overriding one that came
-/// from another file is a way to adapt that file, and no fault if gostrs is reached.
-fn start_lines(config: &Config, reaches_gostrs: bool, report: &mut Report) {
+/// from another file is a way to adapt that file, and no fault unless it cuts gostrs off.
+fn start_lines(config: &Config, gostrs_stranded: bool, report: &mut Report) {
     let start = config.start();
     let entries = config.entries().iter();
     for line in entries.filter(|entry| entry.name == b"openssl_conf") {
@@ -81,7 +82,7 @@ fn start_lines(config: &Config, reaches_gostrs: bool, report: &mut Report) {
             Some(start) if start.value == line.value => {}
             Some(start) if line.section == DEFAULT_SECTION => {
                 let cause = format!("a second `openssl_conf` line, {start}, overrides {line}");
-                if reaches_gostrs && start.place.file != line.place.file {
+                if !gostrs_stranded && start.place.file != line.place.file {
                     report.note(cause);
                 } else {
                     report.fault(

@@ -19,43 +19,63 @@ unsafe extern "C" {
 /// More turns than a handshake takes.
 const TURNS: usize = 8;
 
+/// The commands of SSL_CONF_cmd(3) that can take suites away.
+const SUITE_KEYS: &[&str] = &["CipherString", "MinProtocol", "MaxProtocol", "Protocol"];
+const SIGNATURE_KEYS: &[&str] = &["SignatureAlgorithms", "ClientSignatureAlgorithms"];
+
 pub fn check_policy(config: &Config, report: &mut Report) {
-    let (cause, suspects): (_, &[&str]) = match offered() {
-        Ok(suites) if suites.is_empty() => {
-            fact("TLS suites", "none");
-            let cause = "the cipher policy hides the GOST suites".to_owned();
-            (
-                cause,
-                &["CipherString", "MinProtocol", "MaxProtocol", "Protocol"],
-            )
-        }
-        Ok(suites) => {
-            fact("TLS suites", suites.join("\n"));
-            match handshake() {
-                Ok(suite) => return fact("handshake", format_args!("completes with {suite}")),
-                Err(cause) => (
-                    format!("under the TLS policy a GOST handshake fails ({cause})"),
-                    &["SignatureAlgorithms", "CipherString"],
-                ),
-            }
-        }
-        Err(cause) => (format!("TLS does not start ({cause})"), &[]),
+    let policy = policy(config);
+    let lines = |keys: &[&str]| -> String {
+        let has_key = |line: &&&Entry| {
+            keys.iter()
+                .any(|key| line.key().eq_ignore_ascii_case(key.as_bytes()))
+        };
+        policy
+            .iter()
+            .filter(has_key)
+            .map(|line| format!("\n       {line}"))
+            .collect()
     };
-    let mut lines = policy(config);
-    lines.retain(|line| {
-        let is_key = |key: &&str| line.key().eq_ignore_ascii_case(key.as_bytes());
-        suspects.is_empty() || suspects.iter().any(is_key)
-    });
-    let lines: String = lines
-        .iter()
-        .map(|line| format!("\n       {line}"))
-        .collect();
-    report.fault(
-        format_args!("{cause}; look at:{lines}"),
-        "the suites need TLS 1.2, security level 2 or less, a CipherString that has them (such \
-         as DEFAULT) and no SignatureAlgorithms list; or give the programs that need GOST a \
-         config of their own through OPENSSL_CONF",
+    match try_suites() {
+        Ok(suites)
+            if ["KUZNYECHIK", "MAGMA"]
+                .iter()
+                .all(|name| suites.contains(name)) => {}
+        Ok(_) => report.note(format_args!(
+            "the policy hides some GOST suites{}",
+            lines(SUITE_KEYS)
+        )),
+        Err(cause) => report.fault(
+            format_args!("{cause}{}", lines(SUITE_KEYS)),
+            "allow TLS 1.2, security level 2 and a CipherString that has the suites, such as \
+             DEFAULT; or give the programs that need GOST their own config through OPENSSL_CONF",
+        ),
+    }
+    let signatures = lines(SIGNATURE_KEYS);
+    if !signatures.is_empty() {
+        report.note(format_args!(
+            "the policy lists signature algorithms; without GOST among them, client certificates \
+             and strict peers may fail{signatures}"
+        ));
+    }
+}
+
+/// Prints the suites on offer and returns them, if a handshake succeeds.
+fn try_suites() -> Result<String> {
+    let suites = offered()
+        .map_err(|cause| format!("TLS does not start: {cause}"))?
+        .join("\n");
+    if suites.is_empty() {
+        fact("TLS suites", "none");
+        return Err("the cipher policy hides the GOST suites".into());
+    }
+    fact("TLS suites", &suites);
+    let failed = |cause| format!("a handshake with a gost2012_256 certificate fails: {cause}");
+    fact(
+        "handshake",
+        format_args!("completes with {}", handshake().map_err(failed)?),
     );
+    Ok(suites)
 }
 
 /// The lines that every `SSL_CTX` starts from.
