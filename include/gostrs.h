@@ -86,6 +86,15 @@
 #define GOSTRS_GROUP_GC512B "GC512B"
 #define GOSTRS_GROUP_GC512C "GC512C"
 
+/* TLS 1.3 signature schemes, for the setting tls13_schemes and SSL_CTX_set1_sigalgs_list. */
+#define GOSTRS_SCHEME_256A "gostr34102012_256a"
+#define GOSTRS_SCHEME_256B "gostr34102012_256b"
+#define GOSTRS_SCHEME_256C "gostr34102012_256c"
+#define GOSTRS_SCHEME_256D "gostr34102012_256d"
+#define GOSTRS_SCHEME_512A "gostr34102012_512a"
+#define GOSTRS_SCHEME_512B "gostr34102012_512b"
+#define GOSTRS_SCHEME_512C "gostr34102012_512c"
+
 /* For OSSL_PROVIDER_get_params, beside OpenSSL's own. */
 #define GOSTRS_PARAM_PROVIDER_BRIDGE "bridge" /* text pointer; begins "on" or "off" */
 #define GOSTRS_PARAM_PROVIDER_CPU "cpu" /* text pointer */

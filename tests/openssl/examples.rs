@@ -3,7 +3,7 @@
 use crate::command::STREEBOG_EXAMPLE;
 use crate::support::{Cmd, Feature, Key, Peer, Scratch, Side, package_root, random_bytes};
 use gostrs::ops::catalogue::{
-    CIPHERS, DIGESTS, ECDHE_KEY_TYPES, KDFS, KEY_TYPES, MACS, TLS_GROUPS,
+    CIPHERS, DIGESTS, ECDHE_KEY_TYPES, KDFS, KEY_TYPES, MACS, TLS_GROUPS, TLS_SCHEMES,
 };
 use gostrs::ops::options::{Configure, Type};
 use gostrs::ops::{cipher, digest, exchange, kdf, key, mac, signer};
@@ -56,6 +56,10 @@ fn the_header_names_every_algorithm() {
     same(
         "OID",
         KEY_TYPES.iter().map(|kind| kind.names_oid_first.first()),
+    );
+    same(
+        "SCHEME",
+        TLS_SCHEMES.iter().map(|scheme| scheme.names.first()),
     );
     same("GROUP", TLS_GROUPS.iter().map(|group| group.name));
 }

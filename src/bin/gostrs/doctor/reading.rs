@@ -114,12 +114,13 @@ fn check_settings(config: &Config, provider: &Provider, report: &mut Report) {
         let configured = line.map(|line| String::from_utf8_lossy(&line.value).into_owned());
         inherited.filter(|value| !value.is_empty()).or(configured)
     });
-    let errors = [
+    let errors: [_; settings::NAMES.len()] = [
         read.bridge.err(),
         read.crypt_params.err(),
         read.pbe_digest.err(),
         read.wrap_private_key.err(),
         read.cms_agreement.err(),
+        read.tls13_schemes.err(),
     ];
     for error in errors.into_iter().flatten() {
         report.fault(
