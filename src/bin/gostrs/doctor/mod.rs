@@ -130,16 +130,15 @@ fn start_configured(file: &File, config: &Config, module: &Path, setup: &str, re
     if !check_answers(config, report) {
         return;
     }
-    if !cfg!(host_engine) {
-        fact(
-            "TLS suites",
-            "none: this OpenSSL has no ENGINE interface, which they need",
-        );
-    } else if !bridge.starts_with("on") {
-        fact("TLS suites", "none: they need the bridge");
-        report.note("with the bridge off, OpenSSL 3 lacks GOST in TLS and much of X.509 and CMS");
-    } else {
-        tls::check_policy(config, report);
+    if bridge == "on" {
+        return tls::check_policy(config, report);
+    }
+    fact(
+        "TLS suites",
+        "none: they need the whole bridge, on an OpenSSL 3 with ENGINE",
+    );
+    if bridge.starts_with("off") {
+        report.note("with the bridge off, OpenSSL lacks GOST in much of X.509 and CMS");
     }
 }
 
