@@ -113,7 +113,12 @@ entry!(
             return Ok(1);
         };
         let object = match block {
-            Block::Encrypted if gost_encrypted(&der).is_some() => {
+            Block::Encrypted => {
+                let Some(encrypted) = gost_encrypted(&der) else {
+                    return Ok(1);
+                };
+                // Refused by the next step alone, it would go on to `OSSL_STORE`'s own decryption.
+                Budget::default().spend_on(&encrypted.algorithm)?;
                 object("EncryptedPrivateKeyInfo", &der)
             }
             Block::Private if Structure::Private.key_type(&der).is_some() => {

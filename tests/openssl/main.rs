@@ -21,6 +21,7 @@ mod gnutls;
 mod harness;
 mod install;
 mod kdfs;
+mod key_files;
 mod keys;
 mod loading;
 mod macs;

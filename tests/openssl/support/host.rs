@@ -20,7 +20,7 @@ pub fn module() -> PathBuf {
 }
 
 /// The host's own build of `program` if it has one, else the system's.
-pub(super) fn host_program(program: &str) -> PathBuf {
+pub fn host_program(program: &str) -> PathBuf {
     env::var_os("GOSTRS_TEST_HOST")
         .map(|host| package_root().join(host).join("bin").join(program))
         .filter(|path| path.exists() || ["openssl", "cc"].contains(&program))

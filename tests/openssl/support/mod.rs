@@ -27,6 +27,6 @@ pub use asn1::Node;
 pub use command::{Cmd, Output, Running};
 pub use data::{hex, random_bytes, unhex};
 pub use fixtures::Key;
-pub use host::{Feature, Side, host_version, module, package_root};
+pub use host::{Feature, Side, host_program, host_version, module, package_root};
 pub use needs::{Corpus, CorpusFile, OfHost, Peer, Requirement};
 pub use scratch::Scratch;

@@ -77,9 +77,7 @@ impl Pfx {
     }
 
     pub fn open(&self, password: &mut Password, budget: &mut Budget) -> Result<Opened> {
-        // Windows encrypts the certificates with RC2, which only this provider has.
-        // SAFETY: NULL is the default context, and the name is a C string.
-        quietly(|| unsafe { sys::OSSL_PROVIDER_load(ptr::null_mut(), c"legacy".as_ptr()) });
+        load_legacy();
         // SAFETY: the PFX is valid, and the result is a new stack of `PKCS7`.
         let safes =
             unsafe { take_elements(PKCS12_unpack_authsafes(self.0.as_ptr()), ossl::PKCS7_free) };
@@ -170,6 +168,16 @@ impl Pfx {
             older || verify()
         }
     }
+}
+
+/// Windows encrypts the certificates with RC2, which only the `legacy` provider has. That lies in
+/// OpenSSL's own folder even when `OPENSSL_MODULES` names another.
+fn load_legacy() {
+    let own = libcrypto::c_path(&libcrypto::built_in_modules_folder().join("legacy.so"));
+    let mut names = [c"legacy"].into_iter().chain(own.as_deref());
+    // SAFETY: NULL is the default context, and the name is a C string.
+    let load = |name: &CStr| unsafe { sys::OSSL_PROVIDER_load(ptr::null_mut(), name.as_ptr()) };
+    quietly(|| names.any(|name| !load(name).is_null()));
 }
 
 /// The scheme of a safe that is encrypted.
