@@ -15,6 +15,17 @@ use der::{Decode, Encode, Sequence, Tag, Tagged};
 
 pub use der::asn1::ObjectIdentifier as Oid;
 
+/// Reads a dotted OID from outside. `Oid::new` alone lets an arc overflow, and for some texts
+/// gives another OID, or one that can be neither read back nor printed.
+pub fn dotted_oid(text: &str) -> Option<Oid> {
+    let arcs_fit =
+        text.len() <= 4 * Oid::MAX_SIZE && text.split('.').all(|arc| arc.parse::<u32>().is_ok());
+    let oid = arcs_fit.then(|| Oid::new(text).ok())??;
+    Oid::from_bytes(oid.as_bytes())
+        .ok()
+        .filter(|oid| oid.to_string() == text)
+}
+
 /// `AlgorithmIdentifier`, RFC 5280 section 4.1.1.2.
 #[derive(Clone, Debug, PartialEq, Eq, Sequence)]
 pub struct AlgorithmIdentifier {

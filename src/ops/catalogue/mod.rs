@@ -47,7 +47,9 @@ impl Names {
 
     /// Whether `oid` is among them.
     pub fn has_oid(self, oid: &Oid) -> bool {
-        self.has(&oid.to_string())
+        // An encoding with padded or overflowing arcs prints as another OID does.
+        let text = oid.to_string();
+        self.has(&text) && Oid::new(&text) == Ok(*oid)
     }
 }
 

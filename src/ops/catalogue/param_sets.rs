@@ -2,7 +2,7 @@
 
 use crate::algs::cipher::{Meshing, Sbox};
 use crate::algs::pk::Group;
-use crate::formats::Oid;
+use crate::formats::{Oid, dotted_oid};
 use crate::ops::{Error, Reason, Result};
 
 /// A named set of parameters, of which several may have the same value.
@@ -30,7 +30,7 @@ const fn set<T>(letter: &'static str, name: &'static str, oid: &str, value: T) -
 impl<T> Named<T> {
     /// Finds a set by its letter, its name or its dotted OID.
     pub(super) fn among(sets: &'static [Self], text: &str) -> Result<&'static Self> {
-        let oid = text.contains('.').then(|| Oid::new(text).ok()).flatten();
+        let oid = dotted_oid(text);
         let named = |set: &&Self| {
             let same = |name: &str| name.eq_ignore_ascii_case(text);
             same(set.letter) || same(set.name) || oid == Some(set.oid)

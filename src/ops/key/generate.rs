@@ -2,7 +2,7 @@
 
 use super::{Key, Parameters};
 use crate::algs::pk::PrivateKey;
-use crate::formats::Oid;
+use crate::formats::dotted_oid;
 use crate::ops::catalogue::{KeyType, SboxSet};
 use crate::ops::options::{Configure, Declaration, Type, Value, not_taken, refuse};
 use crate::ops::{Result, Rng};
@@ -70,9 +70,9 @@ impl Configure for Generator {
         let optional_oid = || match SboxSet::find(text) {
             Ok(set) => Ok(Some(set.oid)),
             Err(_) if text == "none" => Ok(None),
-            Err(_) => Oid::new(text)
+            Err(_) => dotted_oid(text)
                 .map(Some)
-                .map_err(|_| refuse(name, text, "an OID or none")),
+                .ok_or_else(|| refuse(name, text, "an OID or none")),
         };
         let mut parameters = self.parameters();
         match name {
