@@ -163,6 +163,7 @@ fn start(
 /// called for a config file or a private library context.
 fn load_default_if_alone(library: Library) {
     // Held for good: the user did not load it, and so will not unload it.
+    #[used]
     static DEFAULT: AtomicPtr<sys::OSSL_PROVIDER> = AtomicPtr::new(ptr::null_mut());
     // SAFETY: the context is valid and the names are C strings.
     error::quietly(|| unsafe {

@@ -6,6 +6,7 @@
 #[cfg(host_engine)]
 mod engine;
 mod key_bag;
+mod leftovers;
 mod library;
 mod object;
 mod qualified;
@@ -75,6 +76,7 @@ fn setup() -> Result<&'static (Settings, Init)> {
 }
 
 fn register() -> Result<()> {
+    leftovers::register()?;
     #[cfg(host_engine)]
     engine::register()?;
     // The ENGINE is in use by now, so nothing after it turns the bridge off.

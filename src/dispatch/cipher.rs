@@ -39,7 +39,10 @@ struct Context {
 impl Context {
     fn configure(&mut self, params: Params) -> Result<()> {
         // A tag without data is how `EVP_CTRL_AEAD_SET_TAG` gives a length.
-        let Some(tag) = params.find(c"tag").filter(|tag| tag.is_null()) else {
+        let Some(tag) = params
+            .find(c"tag")
+            .filter(|tag| tag.is_null() && tag.is_bytes())
+        else {
             return params.apply(&mut self.cipher);
         };
         let others = Cipher::OPTIONS.iter().filter(|option| option.0 != c"tag");
@@ -170,8 +173,10 @@ entry!(
                 b"keylen" => param.put_number(cipher.spec().key_len()),
                 b"ivlen" => param.put_number(cipher.spec().iv_len()),
                 b"padding" => param.put_number(cipher.padding().into()),
-                b"iv" => param.put_bytes(cipher.iv()),
-                b"updated-iv" => param.put_bytes(cipher.current_iv()),
+                // SAFETY: the IV lies in the context.
+                b"iv" => unsafe { param.put_bytes_pointer(cipher.iv()) },
+                // SAFETY: this one lies there too, or in its running mode.
+                b"updated-iv" => unsafe { param.put_bytes_pointer(cipher.current_iv()) },
                 b"taglen" => param.put_number(cipher.tag_len()),
                 b"tag" => param.put_bytes(cipher.tag(param.size())?),
                 b"randkey" => param.put_bytes(&cipher.random_key(library)?),

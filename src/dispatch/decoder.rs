@@ -127,8 +127,9 @@ entry!(
             );
         // SAFETY: `argument` belongs to `callback`.
         let result = unsafe { params::call(callback, &object, argument) };
-        handoff::swap_expected(None);
-        let loaded = Arc::strong_count(&reference.0) > 1;
+        // The bridge sees no new key while the thread has a default library context of its own.
+        let seen = handoff::swap_expected(None).is_none();
+        let loaded = seen && Arc::strong_count(&reference.0) > 1;
         if STRUCTURES[STRUCTURE].0 == Structure::Parameters && context.host.bridged && loaded {
             // SAFETY: the key that was expected holds our data still, and is not yet the caller's.
             unsafe { handoff::make_template() }?;

@@ -191,6 +191,7 @@ pub const OSSL_PARAM_UNSIGNED_INTEGER: c_uint = 2;
 pub const OSSL_PARAM_UTF8_STRING: c_uint = 4;
 pub const OSSL_PARAM_OCTET_STRING: c_uint = 5;
 pub const OSSL_PARAM_UTF8_PTR: c_uint = 6;
+pub const OSSL_PARAM_OCTET_PTR: c_uint = 7;
 
 // Cipher modes and flags.
 pub const EVP_CIPH_STREAM_CIPHER: c_ulong = 0x0;
@@ -244,5 +245,6 @@ pub const CMS_RECIPINFO_TRANS: c_int = 0;
 pub const CMS_RECIPINFO_AGREE: c_int = 1;
 pub const V_ASN1_UNDEF: c_int = -1;
 pub const V_ASN1_OCTET_STRING: c_int = 4;
+pub const CRYPTO_EX_INDEX_BIO: c_int = 12;
 pub const CRYPTO_EX_INDEX_EVP_PKEY: c_int = 17;
 pub const OPENSSL_INIT_LOAD_CONFIG: u64 = 0x40;

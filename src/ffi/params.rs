@@ -54,6 +54,11 @@ impl Param {
         self.data.is_null()
     }
 
+    /// Whether it is an octet string.
+    pub fn is_bytes(&self) -> bool {
+        self.kind == abi::OSSL_PARAM_OCTET_STRING
+    }
+
     /// Its value as an octet string.
     pub fn bytes(&self) -> Result<&[u8]> {
         self.raw(abi::OSSL_PARAM_OCTET_STRING, "an octet string")
@@ -69,11 +74,19 @@ impl Param {
     /// Its value as a number.
     pub fn number(&self) -> Result<u64> {
         let mut number = 0;
+        let readable = self.is_integer() && !self.is_null();
         // SAFETY: the parameter is valid, and has data.
-        if self.is_null() || unsafe { sys::OSSL_PARAM_get_uint64(self, &mut number) } != 1 {
+        if !readable || unsafe { sys::OSSL_PARAM_get_uint64(self, &mut number) } != 1 {
             return Err(self.wrong("a number that is not negative"));
         }
         Ok(number)
+    }
+
+    /// OpenSSL's conversions crash on a real number without data, and step outside an integer
+    /// of no bytes.
+    fn is_integer(&self) -> bool {
+        [abi::OSSL_PARAM_INTEGER, abi::OSSL_PARAM_UNSIGNED_INTEGER].contains(&self.kind)
+            && (self.size > 0 || self.is_null())
     }
 
     /// Its value as a big number, or as the octets of one, little-endian.
@@ -97,6 +110,9 @@ impl Param {
 
     /// Answers with a number.
     pub fn put_number(&mut self, number: usize) -> Result<()> {
+        if !self.is_integer() {
+            return Err(self.wrong("room for a number"));
+        }
         // SAFETY: the parameter is valid; OpenSSL checks its type and size.
         let done = unsafe { sys::OSSL_PARAM_set_uint64(self, number as u64) };
         self.answered(done, "a number")
@@ -128,6 +144,19 @@ impl Param {
         // SAFETY: as above, and the pointer and length are a slice's.
         let done = unsafe { sys::OSSL_PARAM_set_octet_string(self, bytes.as_ptr(), bytes.len()) };
         self.answered(done, "an octet string")
+    }
+
+    /// Answers with a pointer to an octet string, or with a copy if that is what was asked for.
+    ///
+    /// # Safety
+    /// The bytes stay where they are until the object that is being asked is next changed.
+    pub unsafe fn put_bytes_pointer(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.kind != abi::OSSL_PARAM_OCTET_PTR {
+            return self.put_bytes(bytes);
+        }
+        // SAFETY: as above.
+        let done = unsafe { sys::OSSL_PARAM_set_octet_ptr(self, bytes.as_ptr(), bytes.len()) };
+        self.answered(done, "a pointer to an octet string")
     }
 
     /// Answers with a little-endian number, as a big number or as its octets.

@@ -29,6 +29,14 @@ pub type I2d<T> = unsafe extern "C" fn(*const T, *mut *mut u8) -> c_int;
 unsafe extern "C" {
     pub fn OPENSSL_init_crypto(options: u64, settings: *const c_void) -> c_int;
     pub fn CRYPTO_clear_free(memory: *mut c_void, len: usize, file: *const c_char, line: c_int);
+    pub fn CRYPTO_get_ex_new_index(
+        class: c_int,
+        argl: c_long,
+        argp: *mut c_void,
+        new: *const (),
+        dup: *const (),
+        free: *const (),
+    ) -> c_int;
     pub fn RAND_priv_bytes_ex(ctx: *mut OSSL_LIB_CTX, out: *mut u8, len: usize, bits: u32)
     -> c_int;
 
@@ -49,6 +57,7 @@ unsafe extern "C" {
     pub fn OSSL_PARAM_set_utf8_string(param: *mut Param, value: *const c_char) -> c_int;
     pub fn OSSL_PARAM_set_utf8_ptr(param: *mut Param, value: *const c_char) -> c_int;
     pub fn OSSL_PARAM_set_octet_string(param: *mut Param, value: *const u8, len: usize) -> c_int;
+    pub fn OSSL_PARAM_set_octet_ptr(param: *mut Param, value: *const u8, len: usize) -> c_int;
 
     pub fn OBJ_txt2nid(text: *const c_char) -> c_int;
     pub safe fn OBJ_nid2sn(nid: c_int) -> *const c_char;

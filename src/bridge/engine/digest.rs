@@ -18,15 +18,11 @@ use std::sync::OnceLock;
 /// gost-engine's control that gives a MAC its key.
 const SET_KEY: c_int = abi::EVP_MD_CTRL_ALG_CTRL + 4;
 
-static MAC_METHODS: OnceLock<Vec<Method<EVP_MD>>> = OnceLock::new();
+/// Those of the MACs, then those of the hashes, which nothing else holds once libcrypto has ended.
+static METHODS: OnceLock<Vec<Method<EVP_MD>>> = OnceLock::new();
 
 /// The hashes are only named, not claimed: a program that fetches one gets the provider's.
 pub fn register(tables: &mut Tables) -> Result<()> {
-    let inits = rows!(DIGESTS, ROW in [0 1 2] => init::<ROW> as Address);
-    for (spec, init) in DIGESTS.iter().zip(inits) {
-        let callbacks = [init, update as _, finish as _, std::ptr::null()];
-        add::<Digest>(spec.names, spec.size, spec.block_size, callbacks)?;
-    }
     let mut methods = Vec::new();
     let inits = rows!(MACS, ROW in [0 1 2 3 4 5] => mac_init::<ROW> as Address);
     for (spec, init) in MACS.iter().zip(inits) {
@@ -35,7 +31,17 @@ pub fn register(tables: &mut Tables) -> Result<()> {
         tables[super::DIGESTS].add(nid(spec.names), &method);
         methods.push(method);
     }
-    MAC_METHODS.get_or_init(|| methods);
+    let inits = rows!(DIGESTS, ROW in [0 1 2] => init::<ROW> as Address);
+    for (spec, init) in DIGESTS.iter().zip(inits) {
+        let callbacks = [init, update as _, finish as _, std::ptr::null()];
+        methods.push(add::<Digest>(
+            spec.names,
+            spec.size,
+            spec.block_size,
+            callbacks,
+        )?);
+    }
+    METHODS.get_or_init(|| methods);
     Ok(())
 }
 
@@ -75,13 +81,22 @@ unsafe fn slot<'a, T>(ctx: *const EVP_MD_CTX) -> Result<&'a mut Slot<T>> {
 /// # Safety
 /// `ctx` is NULL or a valid context that nothing else uses for `'a`.
 pub unsafe fn mac_slot<'a>(ctx: *const EVP_MD_CTX, spec: &MacSpec) -> Result<&'a mut Slot<Mac>> {
-    let methods = MACS.iter().zip(MAC_METHODS.get().into_iter().flatten());
+    let methods = METHODS.get().into_iter().flatten();
     // SAFETY: the caller's promise; the context's method is checked before its data is taken.
     unsafe {
-        let running = sys::EVP_MD_CTX_get0_md(ctx);
-        if methods
-            .into_iter()
-            .any(|(own, method)| std::ptr::eq(own, spec) && method.0 == running)
+        // The context tells only which method was asked for, and an ENGINE may have put in another.
+        let (asked, update) = (sys::EVP_MD_CTX_get0_md(ctx), || {
+            sys::EVP_MD_CTX_update_fn(ctx)
+        });
+        let runs = |method: &Method<EVP_MD>| {
+            sys::EVP_MD_get_type(asked) == sys::EVP_MD_get_type(method.0)
+                && update() == sys::EVP_MD_meth_get_update(method.0)
+        };
+        if !asked.is_null()
+            && MACS
+                .iter()
+                .zip(methods)
+                .any(|(own, method)| std::ptr::eq(own, spec) && runs(method))
         {
             return slot(ctx);
         }

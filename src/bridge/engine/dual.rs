@@ -50,6 +50,8 @@ pub fn register() -> Result<()> {
 /// # Safety
 /// `pkey` is NULL or valid.
 pub unsafe fn key(pkey: *const EVP_PKEY) -> Result<Arc<Key>> {
+    // A program may have asked for the parameter itself.
+    handoff::swap_key(None);
     // SAFETY: the caller's promise, and the list is a valid array.
     unsafe {
         if !pkey.is_null() && !sys::EVP_PKEY_get0_provider(pkey).is_null() {
@@ -145,6 +147,8 @@ entry!(
         _argp: Unused,
     ) {
         NEWEST.set((pkey, data));
+        // CMS takes a detour before it makes any key, so one that is still set was given up.
+        set_detour(None);
         let Some(kind) = handoff::swap_expected(None) else {
             return Ok(());
         };

@@ -11,6 +11,8 @@ mod objects;
 mod slot;
 mod sys;
 
+pub use dual::set_detour;
+
 use crate::ffi::entry::entry;
 use crate::ffi::error::check;
 use crate::ffi::host::Unused;
@@ -65,6 +67,8 @@ static TABLES: OnceLock<Tables> = OnceLock::new();
 /// Makes every method, and registers the ENGINE for the NIDs that need one.
 pub fn register() -> Result<()> {
     // Held for good: freeing an ENGINE frees its methods, which keys may still point to.
+    // Without `used`, the compiler drops what is never read, and leak checkers then report it.
+    #[used]
     static ENGINE: AtomicPtr<sys::ENGINE> = AtomicPtr::new(ptr::null_mut());
     if KEY_TYPES.iter().any(handoff::has_other_engine) {
         return Err(Reason::Unsupported.because("another ENGINE, such as gost-engine, has GOST"));

@@ -33,7 +33,6 @@ unsafe extern "C" {
     pub fn ENGINE_set_pkey_asn1_meths(engine: *mut ENGINE, select: Address) -> c_int;
     pub fn ENGINE_register_complete(engine: *mut ENGINE) -> c_int;
 
-    pub fn CRYPTO_get_ex_new_index(class: c_int, argl: c_long, argp: *mut c_void, new: Address, dup: Address, free: Address) -> c_int;
     pub fn CRYPTO_memdup(data: *const u8, len: usize, file: *const c_char, line: c_int) -> *mut u8;
     pub safe fn OBJ_nid2obj(nid: c_int) -> *mut ASN1_OBJECT;
     pub fn OBJ_txt2obj(text: *const c_char, only_dotted: c_int) -> *mut ASN1_OBJECT;
@@ -47,6 +46,7 @@ unsafe extern "C" {
     pub fn EVP_MD_meth_set_input_blocksize(md: *mut EVP_MD, size: c_int) -> c_int;
     pub fn EVP_MD_meth_set_app_datasize(md: *mut EVP_MD, size: c_int) -> c_int;
     pub fn EVP_MD_meth_set_init(md: *mut EVP_MD, init: Address) -> c_int;
+    pub fn EVP_MD_meth_get_update(md: *const EVP_MD) -> Address;
     pub fn EVP_MD_meth_set_update(md: *mut EVP_MD, update: Address) -> c_int;
     pub fn EVP_MD_meth_set_final(md: *mut EVP_MD, finish: Address) -> c_int;
     pub fn EVP_MD_meth_set_copy(md: *mut EVP_MD, copy: Address) -> c_int;
@@ -55,6 +55,8 @@ unsafe extern "C" {
     pub fn EVP_add_digest(md: *const EVP_MD) -> c_int;
     pub fn EVP_get_digestbyname(name: *const c_char) -> *const EVP_MD;
     pub fn EVP_MD_get0_name(md: *const EVP_MD) -> *const c_char;
+    pub fn EVP_MD_get_type(md: *const EVP_MD) -> c_int;
+    pub fn EVP_MD_CTX_update_fn(ctx: *const EVP_MD_CTX) -> Address;
     pub fn EVP_MD_CTX_get0_md(ctx: *const EVP_MD_CTX) -> *const EVP_MD;
     pub fn EVP_MD_CTX_get0_md_data(ctx: *const EVP_MD_CTX) -> *mut c_void;
 

@@ -85,6 +85,14 @@ impl Message {
         self.run(output).map(|()| output)
     }
 
+    /// Writes exactly as many bytes as it is given.
+    pub fn update_blocks<'a>(&mut self, buffers: impl Buffers<'a>) -> Result<usize> {
+        if self.held_len > 0 {
+            return Err(Reason::Order.because("an earlier update has left bytes waiting"));
+        }
+        Ok(self.update(Ending::Free, buffers)?.len())
+    }
+
     /// Processes the ending.
     pub fn finish<'a>(&mut self, ending: Ending, buffers: impl Buffers<'a>) -> Result<usize> {
         let (block, held) = (self.block, self.held_len);

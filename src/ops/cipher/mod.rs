@@ -147,8 +147,8 @@ impl Cipher {
             self.iv[..iv.len()].copy_from_slice(iv);
             self.fresh_iv = true;
         }
-        // A tag may be given before the key, but never serves two messages.
-        if self.message.take().is_some() {
+        // A tag may be given before the key, but never serves two messages, nor an encryption.
+        if self.message.take().is_some() || encrypt == Some(true) {
             self.tag = None;
         }
         self.encrypt = encrypt.unwrap_or(self.encrypt);
@@ -225,7 +225,7 @@ impl Cipher {
     /// As [`Self::update`], but ECB and CBC take whole blocks only and hold none back.
     pub fn update_blocks<'a>(&mut self, buffers: impl Buffers<'a>) -> Result<usize> {
         match self.spec.mode {
-            Mode::Ecb | Mode::Cbc => Ok(self.message()?.update(Ending::Free, buffers)?.len()),
+            Mode::Ecb | Mode::Cbc => self.message()?.update_blocks(buffers),
             _ => self.update(buffers),
         }
     }
