@@ -32,3 +32,4 @@ lint:
 include benches/bench.mk
 include packaging/install.mk
 include tests/ct/ct.mk
+include fuzz/fuzz.mk
