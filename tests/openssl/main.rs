@@ -27,6 +27,7 @@ mod loading;
 mod macs;
 mod model;
 mod passwords;
+mod safety;
 mod services;
 mod signatures;
 mod tls;

@@ -1,0 +1,108 @@
+//! Seeded damage to each kind of file, through the `openssl` command. A signal or a panic fails.
+
+use crate::support::*;
+
+/// Mutants of each file.
+const MUTANTS: u64 = 24;
+
+/// Every path in the tree.
+fn paths(node: &Node, path: &[usize], found: &mut Vec<Vec<usize>>) {
+    found.push(path.into());
+    for (index, child) in node.children.iter().enumerate() {
+        paths(child, &[path, &[index]].concat(), found);
+    }
+}
+
+/// Changes one element and keeps the lengths around it right, or one byte anywhere.
+fn mutant(original: &Node, seed: u64) -> Vec<u8> {
+    let dice = random_bytes(seed, 5);
+    let pick =
+        |at: usize, len: usize| (usize::from(dice[at]) << 8 | usize::from(dice[at + 1])) % len;
+    let mut all = Vec::new();
+    paths(original, &[], &mut all);
+    let path = &all[pick(0, all.len())];
+    let changed = original.changed(path, |node| match dice[4] % 5 {
+        0 => *node = Node::null(),
+        1 => drop((node.bytes.pop(), node.children.pop())),
+        2 if node.children.is_empty() => node.bytes.extend(&dice),
+        2 => node.children.push(node.children[0].clone()),
+        _ => {}
+    });
+    let mut der = changed.der();
+    if changed == *original {
+        let at = pick(2, der.len());
+        der[at] ^= 1 << (dice[0] % 8);
+    }
+    der
+}
+
+/// Runs `read` on the file, which must succeed, and on its mutants, some of which must fail.
+/// Returns what those that succeeded printed.
+fn mutate(dir: &Scratch, file: &str, read: &str) -> Vec<Vec<u8>> {
+    let original = dir.parse(file);
+    let run = |der| {
+        dir.write("mutant", der);
+        let output = dir
+            .openssl(Side::Bridge, format!("{read} -in mutant"))
+            .run();
+        output.never_says("panic")
+    };
+    assert!(run(original.der()).success(), "{file}");
+    let base = file.bytes().map(u64::from).sum::<u64>() * MUTANTS;
+    let outputs = (0..MUTANTS).map(|seed| run(mutant(&original, base + seed)));
+    let passed: Vec<_> = outputs
+        .filter(Output::success)
+        .map(|output| output.stdout)
+        .collect();
+    assert!(
+        passed.len() < MUTANTS as usize,
+        "no mutant of {file} failed"
+    );
+    passed
+}
+
+#[test]
+fn keys() {
+    let dir = Scratch::new();
+    for key in [Key::Gost94, Key::Gost512] {
+        let name = format!("{key}.key");
+        dir.key(Side::Bridge, &key.to_string(), key, "A");
+        mutate(&dir, &name, "pkey -inform DER -check -text");
+        dir.openssl(Side::Bridge, format!("pkey -pubout -in {name} -out public"))
+            .ok();
+        mutate(&dir, "public", "pkey -inform DER -pubin -pubcheck -text");
+    }
+    let encrypt = "pkcs8 -topk8 -in gost94.key -out encrypted -passout pass:word -iter 2";
+    dir.openssl(Side::Bridge, encrypt)
+        .words("-v2 magma-ctr-acpkm-omac")
+        .ok();
+    mutate(&dir, "encrypted", "pkey -inform DER -passin pass:word");
+}
+
+#[test]
+fn certificates_and_signed_messages() {
+    require!(Feature::CmsSign);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "a", Key::Gost256);
+    mutate(&dir, "a.crt", "x509 -inform DER -text -pubkey");
+    let sign = "cms -sign -binary -nodetach -signer a.crt -inkey a.key -outform DER -out signed";
+    dir.openssl(Side::Bridge, sign).stdin("text").ok();
+    let passed = mutate(&dir, "signed", "cms -verify -inform DER -noverify");
+    assert!(passed.iter().all(|text| text == b"text"));
+}
+
+#[test]
+fn envelopes() {
+    require!(Feature::CmsKeyAgreement);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "a", Key::Gost256);
+    for recipient in ["transport", "agreement"] {
+        for cipher in ["gost89", "magma-ctr-acpkm", "kuznyechik-ctr-acpkm-omac"] {
+            let name = format!("{recipient}-{cipher}");
+            let encrypt = format!("cms -encrypt -binary -{cipher} -outform DER -out {name} a.crt");
+            let encrypt = dir.openssl(Side::Bridge, encrypt).stdin("text");
+            encrypt.env("GOSTRS_CMS_RECIPIENT", recipient).ok();
+            mutate(&dir, &name, "cms -decrypt -inform DER -inkey a.key");
+        }
+    }
+}
