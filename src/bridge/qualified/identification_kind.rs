@@ -53,6 +53,7 @@ unsafe extern "C" {
 
 pub fn register() -> Result<()> {
     // Held for good: OpenSSL keeps the pointer.
+    #[used]
     static METHOD: AtomicPtr<Method> = AtomicPtr::new(ptr::null_mut());
     let nid = OBJECT.register()?;
     if !X509V3_EXT_get_nid(nid).is_null() {

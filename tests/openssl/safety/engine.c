@@ -62,7 +62,7 @@ static void provider_first(void)
     own_algorithms();
     if (!given("default"))
         work(&earlier);
-    /* An ENGINE that has become the default is handed our keys, and cannot read them. */
+    /* A dual key stays with the bridge. Any other goes to the ENGINE, which cannot read it. */
     ctx = start(NULL, earlier.key, EVP_PKEY_sign_init);
     printf("an earlier key %s\n",
            EVP_PKEY_sign(ctx, signature, &len, SECRET, 32) == 1 ? "signs" : "is refused");

@@ -107,9 +107,8 @@ fn gost_engine_may_come_before_or_after() {
     };
     run(Side::Bridge, "engine_first default").says("bridge off: another ENGINE");
     run(Side::NoBridge, "engine_first default");
-    for side in Side::OURS {
-        run(side, "provider_first default").says("an earlier key is refused");
-    }
+    run(Side::Bridge, "provider_first default").says("an earlier key signs");
+    run(Side::NoBridge, "provider_first default").says("an earlier key is refused");
     run(Side::Bridge, "provider_first").says("an earlier key signs");
     run(Side::Bridge, "mixed_mac");
 }

@@ -108,10 +108,9 @@ static void try_parameters(const OSSL_ALGORITHM *algorithm, word context, int li
     static const unsigned types[] = {OSSL_PARAM_INTEGER, OSSL_PARAM_UNSIGNED_INTEGER, OSSL_PARAM_REAL,
                                      OSSL_PARAM_UTF8_STRING, OSSL_PARAM_OCTET_STRING, 99};
     static const size_t sizes[] = {0, 1, 3, 4, 7, 8, 9, 16, 31, 32, 33, 64};
+    const OSSL_PARAM *listed = find(algorithm, list) ? (void *)CALL(list, context, host) : NULL;
 
-    if (list == 0 || find(algorithm, list) == NULL)
-        return;
-    for (const OSSL_PARAM *listed = (void *)CALL(list, context, host); listed->key != NULL; listed++)
+    for (; listed != NULL && listed->key != NULL; listed++)
         for (size_t t = 0; t < COUNT(types); t++)
             for (size_t s = 0; s < 2 * COUNT(sizes); s++) {
                 size_t size = sizes[s / 2];
@@ -137,7 +136,9 @@ static void try_context(const struct operation *operation, const OSSL_ALGORITHM 
     word context = CALL(operation->new, host);
 
     CHECK(context != 0);
-    if (operation->id == OSSL_OP_KEYMGMT && find(algorithm, OSSL_FUNC_KEYMGMT_VALIDATE) != NULL) {
+    /* These have keys to be asked about; the TLS 1.3 schemes generate none. */
+    if (operation->id == OSSL_OP_KEYMGMT && find(algorithm, OSSL_FUNC_KEYMGMT_VALIDATE) != NULL
+        && strncmp(algorithm->algorithm_names, "gostr", 5) != 0) {
         word generation = CALL(OSSL_FUNC_KEYMGMT_GEN_INIT, host, OSSL_KEYMGMT_SELECT_ALL);
 
         CALL(operation->free, context);
