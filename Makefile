@@ -32,4 +32,5 @@ lint:
 include benches/bench.mk
 include packaging/install.mk
 include tests/ct/ct.mk
+include tests/hosts.mk
 include fuzz/fuzz.mk

@@ -20,9 +20,9 @@ fn main() {
     fs::write(out.join("abi_checks.h"), abi_checks()).expect("OUT_DIR is writable");
     compiler().include(&out).file(SHIM).compile("gostrs_shim");
 
-    println!("cargo::rustc-check-cfg=cfg(host_engine)");
-    if has_engine(&out) {
-        println!("cargo::rustc-cfg=host_engine");
+    println!("cargo::rustc-check-cfg=cfg(host_methods, host_engine)");
+    for interface in host_interfaces(&out) {
+        println!("cargo::rustc-cfg={interface}");
     }
     // OpenSSL's legacy tables are process-wide and keep pointers into the module.
     println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
@@ -54,14 +54,21 @@ fn abi_checks() -> String {
     checks
 }
 
-/// OpenSSL 4 has no ENGINE interface, and some distributions build OpenSSL 3 without it.
-fn has_engine(out: &Path) -> bool {
-    let probe = out.join("engine.c");
+/// OpenSSL 4 has neither legacy methods nor ENGINEs, and some distributions ship OpenSSL 3 with
+/// the first but without the second.
+fn host_interfaces(out: &Path) -> impl Iterator<Item = &'static str> {
+    let probe = out.join("interfaces.c");
     let text = "#include <openssl/opensslconf.h>\n\
-        #if OPENSSL_VERSION_MAJOR == 3 && __has_include(<openssl/engine.h>) \
-         && !defined OPENSSL_NO_ENGINE && !defined OPENSSL_NO_DEPRECATED_3_0\n\
-        gostrs_has_engine\n\
+        #if OPENSSL_VERSION_MAJOR == 3 && !defined OPENSSL_NO_DEPRECATED_3_0\n\
+        host_methods\n\
+        #if __has_include(<openssl/engine.h>) && !defined OPENSSL_NO_ENGINE\n\
+        host_engine\n\
+        #endif\n\
         #endif\n";
     fs::write(&probe, text).expect("OUT_DIR is writable");
-    String::from_utf8_lossy(&compiler().file(probe).expand()).contains("gostrs_has_engine")
+    let expanded = compiler().file(probe).expand();
+    let expanded = String::from_utf8_lossy(&expanded).into_owned();
+    ["host_methods", "host_engine"]
+        .into_iter()
+        .filter(move |name| expanded.lines().any(|line| line.trim() == *name))
 }

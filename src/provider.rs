@@ -93,7 +93,7 @@ entry!(
             // SAFETY: these are the arguments of an `OSSL_provider_init_fn`.
             io: Upcalls::new(&unsafe { Core::new(handle, upcalls) })?,
             settings: bridge::settings()?.clone(),
-            bridged: cfg!(host_engine),
+            bridged: bridge::State::On.operates_keys(),
             bridge_state: c"on".into(),
         };
         start(host, functions, context)

@@ -3,11 +3,13 @@
 //! Those tables are process-wide and have no way to take an entry back, so the bridge is
 //! installed once, with the settings of the first provider instance that wants it, and stays.
 
-#[cfg(host_engine)]
+#[cfg(host_methods)]
 mod engine;
 mod key_bag;
 mod leftovers;
 mod library;
+#[cfg(not(host_methods))]
+mod names;
 mod object;
 mod qualified;
 
@@ -23,7 +25,7 @@ use std::{fmt, ptr};
 /// How much of the bridge is in place.
 #[derive(Clone)]
 pub enum State {
-    /// All of it.
+    /// All that this host has hooks for.
     On,
     /// None of it, for this reason.
     Off(String),
@@ -32,14 +34,16 @@ pub enum State {
 impl State {
     /// Whether libcrypto hands operations on GOST keys to the bridge.
     pub fn operates_keys(&self) -> bool {
-        cfg!(host_engine) && matches!(self, Self::On)
+        cfg!(host_methods) && matches!(self, Self::On)
     }
 }
 
 impl fmt::Display for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::On => f.write_str("on"),
+            Self::On if cfg!(host_engine) => f.write_str("on"),
+            Self::On if cfg!(host_methods) => f.write_str("on: without ENGINE"),
+            Self::On => f.write_str("on: names only"),
             Self::Off(reason) => write!(f, "off: {reason}"),
         }
     }
@@ -77,9 +81,11 @@ fn setup() -> Result<&'static (Settings, Init)> {
 
 fn register() -> Result<()> {
     leftovers::register()?;
-    #[cfg(host_engine)]
+    #[cfg(host_methods)]
     engine::register()?;
-    // The ENGINE is in use by now, so nothing after it turns the bridge off.
+    #[cfg(not(host_methods))]
+    names::register()?;
+    // Those are in use by now, so nothing after them turns the bridge off.
     _ = key_bag::register();
     qualified::register();
     Ok(())

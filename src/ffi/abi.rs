@@ -248,3 +248,6 @@ pub const V_ASN1_OCTET_STRING: c_int = 4;
 pub const CRYPTO_EX_INDEX_BIO: c_int = 12;
 pub const CRYPTO_EX_INDEX_EVP_PKEY: c_int = 17;
 pub const OPENSSL_INIT_LOAD_CONFIG: u64 = 0x40;
+
+pub const OBJ_NAME_TYPE_MD_METH: c_int = 1;
+pub const OBJ_NAME_TYPE_CIPHER_METH: c_int = 2;

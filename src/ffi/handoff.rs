@@ -74,4 +74,5 @@ pub fn has_other_engine(_: &KeyType) -> bool {
 }
 
 /// The ID of the bridge's ENGINE.
+#[cfg(host_engine)]
 pub const ENGINE_ID: &CStr = c"gostrs";

@@ -57,9 +57,20 @@ pub unsafe fn pkcs7_recipient(key: &Key, recipient: *mut PKCS7_RECIP_INFO) -> Re
     }
 }
 
-/// The kind of recipient to write. A mistyped setting is reported when one is written.
+/// Whether the setting asks for key agreement recipients, whose detour needs the ENGINE.
+fn writes_agreement() -> Result<bool> {
+    let wanted = settings()?.cms_agreement.clone()?;
+    if wanted && cfg!(not(host_engine)) {
+        let detail = "writing a key agreement recipient needs an OpenSSL with ENGINE";
+        return Err(Reason::Unsupported.because(detail));
+    }
+    Ok(wanted)
+}
+
+/// The kind of recipient to write. A setting that cannot be followed is reported when one is
+/// written.
 pub fn recipient_type(key: &Key) -> Result<c_int> {
-    if settings()?.cms_agreement != Ok(true) {
+    if writes_agreement() != Ok(true) {
         return Ok(abi::CMS_RECIPINFO_TRANS);
     }
     dual::set_detour(Some(key.kind()));
@@ -101,7 +112,7 @@ pub unsafe fn recipient(key: &Key, recipient: *mut CMS_RecipientInfo, writing: b
         }
         match (transport, writing) {
             (true, true) => {
-                settings()?.cms_agreement.clone()?;
+                writes_agreement()?;
                 objects::set_algorithm(algorithm, &exchange.transport_algorithm(key)?)
             }
             (true, false) => failure::note(

@@ -133,6 +133,7 @@ pub fn set_detour(kind: Option<&KeyType>) {
 }
 
 /// Whether to withhold the ASN.1 method of `nid` this time.
+#[cfg(host_engine)]
 pub fn take_detour(nid: c_int) -> bool {
     DETOUR.get() == Some(nid) && DETOUR.take().is_some()
 }

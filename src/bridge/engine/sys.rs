@@ -1,4 +1,4 @@
-//! The functions of OpenSSL 3 that only the ENGINE side of the bridge calls.
+//! The functions of OpenSSL 3 that only the legacy methods call.
 //!
 //! A callback is declared as a bare address. Its type is that of the entry point passed for it,
 //! which follows the prototype in OpenSSL's header.
@@ -24,15 +24,6 @@ type Out<T> = *mut *mut T;
 
 #[rustfmt::skip]
 unsafe extern "C" {
-    pub safe fn ENGINE_new() -> *mut ENGINE;
-    pub fn ENGINE_set_id(engine: *mut ENGINE, id: *const c_char) -> c_int;
-    pub fn ENGINE_set_name(engine: *mut ENGINE, name: *const c_char) -> c_int;
-    pub fn ENGINE_set_ciphers(engine: *mut ENGINE, select: Address) -> c_int;
-    pub fn ENGINE_set_digests(engine: *mut ENGINE, select: Address) -> c_int;
-    pub fn ENGINE_set_pkey_meths(engine: *mut ENGINE, select: Address) -> c_int;
-    pub fn ENGINE_set_pkey_asn1_meths(engine: *mut ENGINE, select: Address) -> c_int;
-    pub fn ENGINE_register_complete(engine: *mut ENGINE) -> c_int;
-
     pub fn CRYPTO_memdup(data: *const u8, len: usize, file: *const c_char, line: c_int) -> *mut u8;
     pub safe fn OBJ_nid2obj(nid: c_int) -> *mut ASN1_OBJECT;
     pub fn OBJ_txt2obj(text: *const c_char, only_dotted: c_int) -> *mut ASN1_OBJECT;
