@@ -15,8 +15,11 @@ use std::ptr;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 unsafe extern "C" {
-    fn EVP_MD_fetch(ctx: *mut OSSL_LIB_CTX, name: *const c_char, query: *const c_char)
-    -> *mut EVP_MD;
+    fn EVP_MD_fetch(
+        ctx: *mut OSSL_LIB_CTX,
+        name: *const c_char,
+        query: *const c_char,
+    ) -> *mut EVP_MD;
     fn EVP_MD_get_type(md: *const EVP_MD) -> c_int;
     fn EVP_add_digest(md: *const EVP_MD) -> c_int;
     fn EVP_CIPHER_get_nid(cipher: *const EVP_CIPHER) -> c_int;

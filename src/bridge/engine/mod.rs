@@ -17,8 +17,8 @@ mod sys;
 #[cfg(host_engine)]
 pub use dual::set_detour;
 
-use crate::ffi::error::check;
 use crate::ffi::asn1;
+use crate::ffi::error::check;
 use crate::ops::catalogue::{KEY_TYPES, Names};
 use crate::ops::{Reason, Result};
 use std::ffi::{c_int, c_void};
