@@ -179,7 +179,11 @@ entry!(
                 b"updated-iv" => unsafe { param.put_bytes_pointer(cipher.current_iv()) },
                 b"taglen" => param.put_number(cipher.tag_len()),
                 b"tag" => param.put_bytes(cipher.tag(param.size())?),
-                b"randkey" => param.put_bytes(&cipher.random_key(library)?),
+                b"randkey" => {
+                    // SAFETY: `EVP_CIPHER_CTX_rand_key` states no size, and has room for a key.
+                    unsafe { param.imply_size(cipher.spec().key_len()) };
+                    param.put_bytes(&cipher.random_key(library)?)
+                }
                 b"alg_id_param" | b"algorithm-id-params" => param.put_bytes(&context.parameters()?),
                 _ => Ok(()),
             }

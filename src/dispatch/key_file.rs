@@ -122,6 +122,8 @@ entry!(
                 object("EncryptedPrivateKeyInfo", &der)
             }
             Block::Private if Structure::Private.key_type(&der).is_some() => {
+                // OpenSSL 3.5 and later pass over the next step, in a file of the store.
+                check(Structure::Private, &der)?;
                 object("PrivateKeyInfo", &der)
             }
             Block::Public if Structure::Public.key_type(&der).is_some() => {

@@ -49,6 +49,16 @@ impl Param {
         self.size
     }
 
+    /// Gives a buffer whose size was left out the size that its name implies.
+    ///
+    /// # Safety
+    /// A buffer of this name and of no stated size has room for `size` bytes.
+    pub unsafe fn imply_size(&mut self, size: usize) {
+        if self.size == 0 && !self.is_null() {
+            self.size = size;
+        }
+    }
+
     /// Whether it has a size only.
     pub fn is_null(&self) -> bool {
         self.data.is_null()
