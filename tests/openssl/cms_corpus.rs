@@ -74,7 +74,7 @@ fn signed_messages_verify() {
                 .words("-content other")
                 .fails_naming("verification failure");
         }
-        for side in Feature::Pkcs7.sides() {
+        for side in Feature::ReadPkcs7.sides() {
             read(&dir, side, "smime -verify -noverify", file)
                 .words(options)
                 .ok()
@@ -117,9 +117,9 @@ fn envelopes_with_28147_open() {
         let text = stated[1].replace("\\n", "\n").repeat(count);
         let certificate = key.replace(".key.", ".cert.");
         let commands: &[_] = if file.path.contains("keyagree") {
-            &[("cms", Feature::CmsKeyAgreement)]
+            &[("cms", Feature::CmsReadAgreement)]
         } else {
-            &[("cms", Feature::CmsDecrypt), ("smime", Feature::Pkcs7)]
+            &[("cms", Feature::CmsDecrypt), ("smime", Feature::ReadPkcs7)]
         };
         for (command, feature) in commands {
             for side in feature.sides() {
@@ -148,7 +148,7 @@ fn the_envelopes_of_2019_open() {
     let originator = "-originator corpus/tc26-2019/sender256_cert.pem";
     for (name, bits, options, feature) in [
         ("keyagree_a211", 512, "", Feature::OmacInCms),
-        ("keyagree_a221", 256, originator, Feature::CmsKeyAgreement),
+        ("keyagree_a221", 256, originator, Feature::CmsReadAgreement),
         ("keytrans_a231", 256, "", Feature::CmsDecrypt),
         ("keytrans_a241", 512, "", Feature::OmacInCms),
     ] {

@@ -60,7 +60,7 @@ fn key_transport_crosses_to_and_from_the_engine() {
     let dir = Scratch::new();
     for key in Key::CURVES {
         dir.self_signed(Side::Engine, "a", key);
-        for (command, feature) in [("cms", Feature::CmsDecrypt), ("smime", Feature::Pkcs7)] {
+        for (command, feature) in [("cms", Feature::CmsDecrypt), ("smime", Feature::ReadPkcs7)] {
             let mut routes: Vec<_> = feature.sides().map(|side| (Side::Engine, side)).collect();
             routes.extend(Feature::CmsEncrypt.sides().map(|side| (side, Side::Engine)));
             for (sender, recipient) in routes {

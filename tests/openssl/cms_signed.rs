@@ -92,7 +92,9 @@ fn identifiers_micalg_and_capabilities_are_rfc_4490s() {
             let message = Node::parse(&sign().words("-outform DER").stdin(TEXT).ok().stdout);
             let signer = message.at(&[1, 0, 4, 0]);
             assert_eq!(signer.at(&[2]).oids(), [key.digest_oid()]);
-            assert_eq!(signer.at(&[4]).oids(), [key.oid()]);
+            if Side::Bridge.supports(Feature::CmsKeyOid) {
+                assert_eq!(signer.at(&[4]).oids(), [key.oid()]);
+            }
             if key.digest() == "md_gost94" {
                 assert_eq!(signer.at(&[2, 1]), &Node::null(), "{command}");
             }
@@ -143,8 +145,13 @@ fn a_wrong_digest_or_key_is_named() {
                 format!("{command} -sign -signer a.crt {words}"),
             )
         };
-        sign("-inkey a.key -md sha256 -outform DER").fails_naming("needs md_gost12_256");
-        sign("-inkey a.key -md sha256 -outform DER -noattr").fails_naming("needs md_gost12_256");
+        // Where OpenSSL chooses the signer's OID, it finds none before the module is asked.
+        let cause = match Side::Bridge.supports(Feature::CmsKeyOid) {
+            true => "needs md_gost12_256",
+            false => "unsupported signature algorithm",
+        };
+        sign("-inkey a.key -md sha256 -outform DER").fails_naming(cause);
+        sign("-inkey a.key -md sha256 -outform DER -noattr").fails_naming(cause);
         sign("-inkey b.key").fails_naming("key values mismatch");
     }
 }

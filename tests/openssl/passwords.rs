@@ -22,16 +22,21 @@ fn locked(dir: &Scratch, side: Side, words: impl AsRef<str>) -> Cmd {
         .arg(PASSWORD)
 }
 
+/// The `pkcs8` command that encrypts as RFC 9337 says.
+fn pkcs8(cipher: &str) -> String {
+    match Side::Bridge.supports(Feature::GostPrf) {
+        true => format!("pkcs8 -topk8 -v2 {cipher}"),
+        false => format!("pkcs8 -topk8 -v2 {cipher} -v2prf id-tc26-hmac-gost-3411-2012-512"),
+    }
+}
+
 #[test]
 fn every_command_writes_and_reads_every_cipher() {
     let dir = Scratch::new();
     for (cipher, key) in CIPHERS.into_iter().zip(Key::ALL.into_iter().cycle()) {
         dir.key(Side::Bridge, "a", key, "A");
         for side in Side::OURS {
-            for write in [
-                format!("pkey -{cipher}"),
-                format!("pkcs8 -topk8 -v2 {cipher}"),
-            ] {
+            for write in [format!("pkey -{cipher}"), pkcs8(cipher)] {
                 // `pkcs8` has the host write the scheme, which needs the cipher in its legacy table.
                 if side == Side::NoBridge && write.starts_with("pkcs8") {
                     continue;
@@ -61,7 +66,7 @@ fn what_we_write_is_rfc_9337s_construction() {
         for (suffix, arc) in [("", 1), ("-omac", 2)] {
             let cipher = format!("{}-ctr-acpkm{suffix}", block.name());
             for (side, write) in [
-                (Side::Bridge, format!("pkcs8 -topk8 -v2 {cipher}")),
+                (Side::Bridge, pkcs8(&cipher)),
                 (Side::Bridge, format!("pkey -{cipher}")),
                 (Side::NoBridge, format!("pkey -{cipher}")),
             ] {

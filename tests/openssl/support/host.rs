@@ -1,4 +1,4 @@
-//! The OpenSSL under test, the sides that run on it, and what each can do there.
+//! The OpenSSL under test, and the sides that run on it.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -43,6 +43,13 @@ pub fn host_version() -> (u32, u32) {
     *VERSION
 }
 
+/// Whether the OpenSSL under test has the ENGINE header.
+pub(super) fn host_has_engine() -> bool {
+    let host = env::var_os("GOSTRS_TEST_HOST").unwrap_or("/usr".into());
+    let header = package_root().join(host).join("include/openssl/engine.h");
+    header.exists()
+}
+
 /// Who runs a command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -56,89 +63,16 @@ pub enum Side {
     Engine,
 }
 
-/// A job that not every host lets a provider do. Primitives and keys work everywhere.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Feature {
-    /// Verifying certificates, requests and CRLs; OCSP.
-    X509,
-    /// Signing and verifying CMS, CAdES too; DigestedData.
-    CmsSign,
-    /// EncryptedData, and opening envelopes made by key transport.
-    CmsDecrypt,
-    /// Making envelopes with the `cms` command.
-    CmsEncrypt,
-    /// Key agreement recipients, read and written.
-    CmsKeyAgreement,
-    /// The `-omac` ciphers in CMS.
-    OmacInCms,
-    /// The `smime` and `ts` commands.
-    Pkcs7,
-    /// PKCS#12 files with a GOST MAC and GOST ciphers.
-    Pkcs12,
-
-    /// The GOST suites of TLS 1.2.
-    Tls12,
-    /// GOST certificates in TLS 1.3.
-    Tls13Schemes,
-}
-
-impl Feature {
-    /// The OpenSSL versions that have the feature, with the bridge on and with it off.
-    fn hosts(self) -> (Hosts, Hosts) {
-        use Hosts::{All, Before, Never, Since};
-        match self {
-            Feature::X509 => (All, Since(4, 0)),
-            Feature::CmsSign => (All, Since(4, 0)),
-            Feature::CmsDecrypt => (All, Since(4, 0)),
-            Feature::CmsEncrypt => (Before(4, 0), Never),
-            Feature::CmsKeyAgreement => (Before(4, 0), Never),
-            Feature::OmacInCms => (Before(4, 0), Never),
-            Feature::Pkcs7 => (Before(4, 0), Never),
-            Feature::Pkcs12 => (All, Never),
-
-            Feature::Tls12 => (Before(4, 0), Never),
-            Feature::Tls13Schemes => (Since(3, 2), Since(4, 0)),
-        }
-    }
-
-    /// Those of our two sides that have the feature on this host.
-    pub fn sides(self) -> impl Iterator<Item = Side> {
-        Side::OURS
-            .into_iter()
-            .filter(move |side| side.supports(self))
-    }
-}
-
-enum Hosts {
-    All,
-    Since(u32, u32),
-    Before(u32, u32),
-    Never,
-}
-
 impl Side {
     /// gostrs with the bridge on, and off.
     pub const OURS: [Side; 2] = [Side::Bridge, Side::NoBridge];
 
-    /// Whether gostrs has `feature` on this side of this host.
-    pub fn supports(self, feature: Feature) -> bool {
-        let hosts = match self {
-            Side::Bridge => feature.hosts().0,
-            Side::NoBridge => feature.hosts().1,
-            Side::Plain | Side::Engine => panic!("{self:?} does not run gostrs"),
-        };
-        match hosts {
-            Hosts::All => true,
-            Hosts::Since(major, minor) => host_version() >= (major, minor),
-            Hosts::Before(major, minor) => host_version() < (major, minor),
-            Hosts::Never => false,
-        }
-    }
-
     /// The text of this side's `openssl.cnf`. It ends inside the section of gostrs or of the
     /// engine, so that settings can be appended.
     pub fn config(self) -> String {
+        // OpenSSL 4.0's `x509` needs the line `extensions`.
         const GOSTRS: &str = "openssl_conf = init\nconfig_diagnostics = 1\n\
+            extensions = issued\n[issued]\nsubjectKeyIdentifier = hash\n\
             [init]\nproviders = providers\n\
             [providers]\ndefault = default_provider\ngostrs = gostrs\n\
             [default_provider]\nactivate = 1\n\

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io, thread};
 
-use super::host::{Feature, SYSTEM_PATH, Side, host_program, package_root};
+use super::features::Feature;
+use super::host::{SYSTEM_PATH, Side, host_program, package_root};
 
 /// Ends the test, saying that it is skipped, unless every requirement is met.
 macro_rules! require {

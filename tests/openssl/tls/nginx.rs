@@ -47,11 +47,7 @@ fn fetch(command: Cmd, negotiated: &str) {
 
 macro_rules! require_nginx {
     () => {
-        require!(
-            Feature::Tls12,
-            Peer::Program("nginx"),
-            Peer::Program("curl")
-        );
+        require!(Feature::Tls12, OfHost("nginx"), OfHost("curl"));
     };
 }
 

@@ -20,7 +20,7 @@ fn engine_server(dir: &Scratch) -> Echo<'_> {
 /// which calls gost-engine's server.
 #[test]
 fn stunnel_ends_and_starts_gost_tls() {
-    require!(Feature::Tls12, Peer::Engine, Peer::Program("stunnel"));
+    require!(Feature::Tls12, Peer::Engine, OfHost("stunnel"));
     let dir = with_server();
     let (echo, outer, inner) = (engine_server(&dir), free_port(), free_port());
     let start = |name: &str, tls, port| {
@@ -70,7 +70,7 @@ fn python(dir: &Scratch, script: &str) -> Cmd {
 
 #[test]
 fn python_calls_and_serves() {
-    require!(Feature::Tls12, Peer::Engine, Peer::Program("python3"));
+    require!(Feature::Tls12, Peer::Engine, OfHost("python3"));
     let dir = with_server();
     let echo = engine_server(&dir);
     let call = || python(&dir, PYTHON_CLIENT).arg(echo.port.to_string());
@@ -100,7 +100,7 @@ print(hashlib.pbkdf2_hmac(name, b"password", b"salt", 10, 32).hex())
 
 #[test]
 fn python_hashes_as_gost_engine_does() {
-    require!(Feature::Tls12, Peer::Engine, Peer::Program("python3"));
+    require!(Feature::Tls12, Peer::Engine, OfHost("python3"));
     let dir = Scratch::new();
     dir.write("data", random_bytes(1, 5000));
     for digest in Key::CURVES.map(Key::digest) {
@@ -132,7 +132,7 @@ echo openssl_verify("$data.", $theirs, $certificate, $digest) === 1 ? "taken" : 
 
 #[test]
 fn php_signs_for_gost_engine() {
-    require!(Feature::Pkcs7, Peer::Engine, Peer::Program("php"));
+    require!(Feature::Pkcs7, Peer::Engine, OfHost("php"));
     let dir = with_ca();
     dir.write("data", "a letter");
     for key in Key::CURVES {
