@@ -10,7 +10,7 @@ use crate::support::*;
 
 const STREEBOG_HMAC: &str = "1.2.643.7.1.1.4.2";
 
-/// One side in a directory with the GOST party `a` and the ECDSA party `ecdsa`.
+/// One side in a directory with the GOST parties `ca` and `a`, and the ECDSA party `ecdsa`.
 struct Trial {
     dir: Scratch,
     side: Side,
@@ -19,10 +19,15 @@ struct Trial {
 impl Trial {
     fn new(side: Side) -> Self {
         let dir = Scratch::new();
-        dir.self_signed(Side::Bridge, "a", Key::Gost256);
+        dir.self_signed(Side::Bridge, "ca", Key::Gost512);
+        dir.issued(Side::Bridge, "a", Key::Gost256, "ca");
         let generate = "genpkey -algorithm EC -pkeyopt group:P-256 -out ecdsa.key";
         dir.openssl(Side::Plain, generate).ok();
         dir.certify(Side::Plain, "ecdsa", "ecdsa", &[]);
+        dir.write(
+            "trusted",
+            [dir.read("ca.crt"), dir.read("ecdsa.crt")].concat(),
+        );
         Self { dir, side }
     }
 
@@ -71,8 +76,8 @@ impl Trial {
         let mut server = command(format!("{serve} -key {party}.key -rev")).spawn();
         for _ in 0..60_000 {
             if let Some((_, port)) = server.output().text().split_once("ACCEPT 127.0.0.1:") {
-                let call = format!("s_client -connect 127.0.0.1:{port} -CAfile {party}.crt");
-                let client = command(call).words("-verify_return_error -ign_eof");
+                let call = format!("s_client -connect 127.0.0.1:{port} -CAfile trusted");
+                let client = command(call).words("-verify_return_error -quiet");
                 return client.stdin("text\nCLOSE\n").run().mentions("txet");
             }
             if server.child().try_wait().expect("waiting").is_some() {
@@ -101,7 +106,7 @@ impl Trial {
                     && self.runs("dgst -sign b.key -out signature")
                     && self.runs("dgst -prverify b.key -signature signature")
             }
-            Feature::X509 => self.runs("verify -check_ss_sig -CAfile a.crt a.crt"),
+            Feature::X509 => self.runs("verify -CAfile ca.crt a.crt"),
             Feature::CmsSign => self.signs("cms"),
             Feature::CmsKeyOid => {
                 self.signs("cms")
@@ -122,8 +127,9 @@ impl Trial {
                 assert_eq!(self.envelopes(TRANSPORT, "-magma-ctr-acpkm-omac"), read);
                 read
             }
-            Feature::ReadPkcs7 => self
-                .runs("smime -verify -noverify -inform PEM -in corpus/tc26-2019/signed_a111.pem"),
+            Feature::ReadPkcs7 => {
+                self.runs("smime -verify -noverify -inform DER -in corpus/tc26/256.signed.cms.der")
+            }
             Feature::Pkcs7 => {
                 let signs = self.signs("smime");
                 assert_eq!(self.runs("smime -encrypt -gost89 a.crt"), signs);

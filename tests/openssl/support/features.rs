@@ -96,6 +96,7 @@ impl Side {
             Side::NoBridge => feature.cell("Bridge off"),
             Side::Plain | Side::Engine => panic!("{self:?} does not run gostrs"),
         };
-        cell == "yes" || cell.split(", ").any(|host| host == host_column())
+        assert!(["yes", "no"].contains(&cell), "{feature:?} is {cell:?}");
+        cell == "yes"
     }
 }
