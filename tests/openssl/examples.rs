@@ -144,8 +144,8 @@ fn envelope_is_opened_by_the_engine_and_wraps_with_the_contents_cipher() {
         ("kuznyechik-ctr-acpkm", "kuznyechik-kexp15", &all[1..3]),
         ("magma-ctr-acpkm", "magma-kexp15", &all[1..3]),
     ] {
-        // A side that cannot read a GOST content cipher cannot write one either.
-        let able = |side: &Side| cipher.starts_with("aes") || side.supports(Feature::CmsDecrypt);
+        // OpenSSL finds a content cipher's OID only in the table that the bridge fills.
+        let able = |side: &Side| cipher.starts_with("aes") || *side == Side::Bridge;
         for side in Side::OURS.into_iter().filter(able) {
             let words = format!("{cipher} {}.crt", names.join(".crt "));
             dir.write(
