@@ -1,5 +1,6 @@
 # The tests of tests/openssl on Debian's other OpenSSL versions, with one test binary for all.
 # `make test-hosts HOSTS=4.0 TESTS=cms` selects hosts, and tests by name.
+# Those of `make install` are left out: they use the system's OpenSSL on any host.
 
 HOSTS ?= 3.5 3.6 4.0 no-engine
 HOST_DIR = $(CURDIR)/target/hosts/$*
@@ -28,4 +29,4 @@ test-host-no-engine: build-host-no-engine
 $(addprefix test-host-,3.5 3.6 $(OWN_BUILD)): test-host-%: get-host-%
 	GOSTRS_TEST_HOST=target/hosts/$* \
 		GOSTRS_TEST_MODULE=$(if $(filter $*,$(OWN_BUILD)),target/hosts/$*/release,$(RELEASE))/libgostrs.so \
-		$(CARGO) test --test openssl -- --quiet $(TESTS)
+		$(CARGO) test --test openssl -- --quiet --skip install:: $(TESTS)

@@ -6,7 +6,7 @@
 
 use super::key_data::Selection;
 use crate::ffi::entry::{self, Algorithm, entry, functions, need};
-use crate::ffi::host::{Shared, Unused};
+use crate::ffi::host::{Host, Shared, Unused};
 use crate::ffi::io::{self, Bio, Prompt};
 use crate::ffi::params::{self, Callback, List, Params};
 use crate::ffi::{abi, pbe};
@@ -83,11 +83,12 @@ fn gost_encrypted(der: &[u8]) -> Option<EncryptedPrivateKeyInfo<'_>> {
     (info.algorithm.oid == catalogue::PBES2 && gost).then_some(info)
 }
 
-/// Refuses a GOST key that is damaged, and passes all else.
-fn check(structure: Structure, der: &[u8]) -> Result<()> {
-    structure
-        .key_type(der)
-        .map_or(Ok(()), |kind| Key::decode(kind, structure, der).map(drop))
+/// Refuses a GOST key that is damaged or whose type the settings leave in doubt; passes all else.
+fn check(host: &Host, structure: Structure, der: &[u8]) -> Result<()> {
+    structure.key_type(der).map_or(Ok(()), |kind| {
+        host.settings.tls13_schemes.clone()?;
+        Key::decode(kind, structure, der).map(drop)
+    })
 }
 
 pub(super) fn object(structure: &str, der: &[u8]) -> List {
@@ -109,7 +110,8 @@ entry!(
         _prompt: Prompt,
         _prompt_argument: Unused,
     ) -> c_int {
-        let Some((block, der)) = need(host)?.io.read_pem(input, Block::of) else {
+        let host = need(host)?;
+        let Some((block, der)) = host.io.read_pem(input, Block::of) else {
             return Ok(1);
         };
         let object = match block {
@@ -123,11 +125,11 @@ entry!(
             }
             Block::Private if Structure::Private.key_type(&der).is_some() => {
                 // OpenSSL 3.5 and later pass over the next step, in a file of the store.
-                check(Structure::Private, &der)?;
+                check(host, Structure::Private, &der)?;
                 object("PrivateKeyInfo", &der)
             }
             Block::Public if Structure::Public.key_type(&der).is_some() => {
-                check(Structure::Public, &der)?;
+                check(host, Structure::Public, &der)?;
                 object("SubjectPublicKeyInfo", &der)
             }
             Block::Parameters(kind) => {
@@ -154,7 +156,7 @@ entry!(
             return Ok(1);
         };
         let Some(encrypted) = gost_encrypted(&der) else {
-            return check(Structure::Private, &der).map(|()| 1);
+            return check(host, Structure::Private, &der).map(|()| 1);
         };
         // SAFETY: `prompt_argument` belongs to `prompt`.
         let password = || unsafe { io::passphrase(prompt, Params::NONE, prompt_argument) };
@@ -165,7 +167,7 @@ entry!(
             Budget::default().spend_on(&encrypted.algorithm)?;
             pbe::decrypt(host.library, &encrypted, &password()?)?
         };
-        check(Structure::Private, &der)?;
+        check(host, Structure::Private, &der)?;
         let key_type = PrivateKeyInfo::from_der(&der)?.algorithm.oid.to_string();
         let object = object("PrivateKeyInfo", &der).text(c"data-type", &key_type);
         // SAFETY: `argument` belongs to `callback`.

@@ -10,6 +10,12 @@ pub const CONTENT: &[usize] = &[1, 0, 2, 2];
 pub const TRANSPORT: &str = "transport";
 pub const AGREEMENT: &str = "agreement";
 
+/// Key transport, and key agreement if `side` can write it.
+pub fn recipient_kinds(side: Side) -> impl Iterator<Item = &'static str> {
+    let agreement = side.supports(Feature::CmsKeyAgreement).then_some(AGREEMENT);
+    [TRANSPORT].into_iter().chain(agreement)
+}
+
 /// `cms -encrypt` for the party `a`, with a recipient of the given kind.
 pub fn seal(dir: &Scratch, side: Side, kind: &str, options: &str) -> Cmd {
     let words = format!("cms -encrypt -binary -outform DER -recip a.crt {options}");
@@ -216,7 +222,7 @@ fn recipients_of_every_type_share_one_envelope_and_a_stranger_gets_nothing() {
     .ok();
     dir.key(Side::Bridge, "stranger", Key::Gost256, "A");
     let others = names.map(|name| format!("-recip {name}.crt")).join(" ");
-    for kind in [TRANSPORT, AGREEMENT] {
+    for kind in recipient_kinds(Side::Bridge) {
         let message = seal(&dir, Side::Bridge, kind, &format!("-gost89 {others}"))
             .stdin(text())
             .ok()

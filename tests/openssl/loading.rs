@@ -202,7 +202,7 @@ fn success_leaves_the_error_queue_empty() {
             (Feature::Pkcs12, "pkcs12", "magma-ctr-acpkm"),
         ] {
             for side in feature.sides() {
-                for recipient in ["transport", "agreement"] {
+                for recipient in crate::cms_enveloped::recipient_kinds(side) {
                     let program = dir.c_program(side, "error_queue", format!("{job} {cipher}"));
                     program.env("GOSTRS_CMS_RECIPIENT", recipient).ok();
                 }

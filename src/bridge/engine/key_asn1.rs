@@ -5,12 +5,12 @@
 use super::sys::{self, Address, EVP_PKEY, EVP_PKEY_ASN1_METHOD, PKCS8_PRIV_KEY_INFO, X509_PUBKEY};
 use super::{Method, Tables, cms, dual, nid, objects};
 use crate::bridge::settings;
-use crate::ffi::asn1::to_der;
+use crate::ffi::asn1::{Owned, to_der};
 use crate::ffi::entry::{Status, entry, need, rows};
 use crate::ffi::error::check;
 use crate::ffi::{abi, buffer};
 use crate::ops::Result;
-use crate::ops::catalogue::{KEY_TYPES, Names};
+use crate::ops::catalogue::{ECDHE_KEY_TYPES, KEY_TYPES, KeyType, Names};
 use crate::ops::key::{Key, Structure};
 use std::ffi::{CString, c_int, c_long, c_void};
 use std::ptr;
@@ -36,7 +36,27 @@ pub fn register(tables: &mut Tables) -> Result<()> {
             sys::EVP_PKEY_asn1_set_ctrl(method, control as _);
         })?;
     }
+    // Without an ENGINE, libcrypto would take the new objects' names for the key types' own.
+    if cfg!(host_engine) {
+        for (names, kind) in ECDHE_KEY_TYPES {
+            add_as(tables, key_share_nid(kind)?, names, |_| {})?;
+        }
+    }
     Ok(())
+}
+
+/// A new NID for TLS 1.3 key shares. Without one their type is -1, and `s_client` of 3.0, asking
+/// for its name, leaves an error on the queue that ends the connection.
+fn key_share_nid(kind: &KeyType) -> Result<c_int> {
+    let name = CString::new(format!("ECDHE-{}", kind.names.first())).unwrap_or_default();
+    let nid = sys::OBJ_new_nid(1);
+    // SAFETY: the name is a C string, an object needs no OID, and each call copies what it takes.
+    unsafe {
+        let object = sys::ASN1_OBJECT_create(nid, ptr::null(), 0, name.as_ptr(), name.as_ptr());
+        let object = Owned::new("ASN1_OBJECT_create", object, sys::ASN1_OBJECT_free)?;
+        check("OBJ_add_object", sys::OBJ_add_object(object.as_ptr()))?;
+    }
+    Ok(nid)
 }
 
 /// Makes a method and adds it to the ENGINE's.
@@ -45,10 +65,16 @@ pub fn add(
     names: Names,
     fill: impl FnOnce(*mut EVP_PKEY_ASN1_METHOD),
 ) -> Result<Method<EVP_PKEY_ASN1_METHOD>> {
-    let (nid, name) = (
-        nid(names),
-        CString::new(names.first().to_ascii_uppercase()).unwrap_or_default(),
-    );
+    add_as(tables, nid(names), names, fill)
+}
+
+fn add_as(
+    tables: &mut Tables,
+    nid: c_int,
+    names: Names,
+    fill: impl FnOnce(*mut EVP_PKEY_ASN1_METHOD),
+) -> Result<Method<EVP_PKEY_ASN1_METHOD>> {
+    let name = CString::new(names.first().to_ascii_uppercase()).unwrap_or_default();
     // SAFETY: the name is a C string, and is copied.
     let method = Method::new(
         unsafe { sys::EVP_PKEY_asn1_new(nid, 0, name.as_ptr(), name.as_ptr()) },

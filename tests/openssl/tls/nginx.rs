@@ -211,7 +211,8 @@ fn nginx_is_a_proxy_to_a_gost_site() {
 /// The lines that `docs/tls.md` gives for TLS 1.3.
 #[test]
 fn nginx_and_curl_run_tls_1_3_with_a_gost_certificate() {
-    require!(Feature::Tls13Schemes, OfHost("nginx"), OfHost("curl"));
+    require!(Feature::Tls13Schemes);
+    require_nginx!();
     let port = free_port();
     let dir = site(port);
     party(&dir, "new", Key::Gost256, "TCA");
