@@ -45,7 +45,8 @@ fn each_gives_its_expected_key() {
         opens(&dir, &path, password, &expected);
         if password.is_empty() {
             prints_key(dir.c_program(Side::Bridge, "pfx_parse", &path), &expected);
-            prints_key(convert(&dir, format!("{path} --no-encrypt")), &expected);
+            let unasked = convert(&dir, format!("{path} --no-encrypt"));
+            prints_key(unasked.env("GOSTRS_BRIDGE", "off"), &expected);
         }
     }
 }

@@ -97,6 +97,9 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         forms
     };
 
+    // PKCS#12 needs the bridge, whatever the user's other programs are set to.
+    // SAFETY: the command has one thread.
+    unsafe { std::env::remove_var("GOSTRS_BRIDGE") };
     module::load(&module::find(matches)?)?;
     let pair = matches
         .get_one::<String>("pair")
