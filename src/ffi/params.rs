@@ -83,6 +83,10 @@ impl Param {
 
     /// Its value as a number.
     pub fn number(&self) -> Result<u64> {
+        // This is how `OSSL_PARAM_allocate_from_text` writes the text "0".
+        if (self.kind, self.size) == (abi::OSSL_PARAM_UNSIGNED_INTEGER, 0) && !self.is_null() {
+            return Ok(0);
+        }
         let mut number = 0;
         let readable = self.is_integer() && !self.is_null();
         // SAFETY: the parameter is valid, and has data.

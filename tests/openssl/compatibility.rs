@@ -128,7 +128,8 @@ impl Trial {
                 read
             }
             Feature::ReadPkcs7 => {
-                self.runs("smime -verify -noverify -inform DER -in corpus/tc26/256.signed.cms.der")
+                dir.write("a111", dir.parse("corpus/tc26-2019/signed_a111.pem").der());
+                self.runs("smime -verify -noverify -inform DER -in a111")
             }
             Feature::Pkcs7 => {
                 let signs = self.signs("smime");

@@ -125,7 +125,7 @@ fn under_valgrind(dir: &Scratch, side: Side, name: &str) -> Cmd {
 
 #[test]
 fn valgrind_finds_no_error_and_no_leak() {
-    require!(Peer::Program("valgrind"));
+    require!(OfHost("valgrind"));
     let dir = Scratch::new();
     for side in Side::OURS {
         silent(under_valgrind(&dir, side, "everything"));
@@ -134,6 +134,6 @@ fn valgrind_finds_no_error_and_no_leak() {
 
 #[test]
 fn valgrind_would_find_a_leak() {
-    require!(Peer::Program("valgrind"));
+    require!(OfHost("valgrind"));
     under_valgrind(&Scratch::new(), Side::Bridge, "leak").fails_naming("definitely lost");
 }

@@ -101,6 +101,15 @@ static void nulls(void)
     each_algorithm(call_first);
 }
 
+static size_t size_of(const OSSL_ALGORITHM *algorithm, const char *name)
+{
+    size_t size = 0;
+    OSSL_PARAM params[] = {OSSL_PARAM_size_t(name, &size), OSSL_PARAM_END};
+
+    CHECK(STATUS(OSSL_FUNC_CIPHER_GET_PARAMS, params));
+    return size;
+}
+
 /* Gives each listed parameter every type and many sizes. A failure must leave an error, a success
  * none, and a type of another kind than the listed one must not be set. */
 static void try_parameters(const OSSL_ALGORITHM *algorithm, word context, int list, int function, int sets)
@@ -114,7 +123,9 @@ static void try_parameters(const OSSL_ALGORITHM *algorithm, word context, int li
         for (size_t t = 0; t < COUNT(types); t++)
             for (size_t s = 0; s < 2 * COUNT(sizes); s++) {
                 size_t size = sizes[s / 2];
-                void *data = s % 2 ? IN(SECRET, size) : NULL;
+                /* EVP_CIPHER_CTX_rand_key gives the size 0 for a buffer that holds a key. */
+                int for_key = size == 0 && strcmp(listed->key, "randkey") == 0;
+                void *data = s % 2 ? IN(SECRET, for_key ? size_of(algorithm, "keylen") : size) : NULL;
                 OSSL_PARAM params[] = {OSSL_PARAM_DEFN(listed->key, types[t], data, size), OSSL_PARAM_END};
                 int numbers = types[t] < OSSL_PARAM_REAL && listed->data_type < OSSL_PARAM_REAL;
                 int done = STATUS(function, context, params);
@@ -165,15 +176,6 @@ static void parameters(void)
             CHECK(queue_names("buffer too small") && room < 99); \
         CHECK(len == room && (expected));                        \
     } while (0)
-
-static size_t size_of(const OSSL_ALGORITHM *algorithm, const char *name)
-{
-    size_t size = 0;
-    OSSL_PARAM params[] = {OSSL_PARAM_size_t(name, &size), OSSL_PARAM_END};
-
-    CHECK(STATUS(OSSL_FUNC_CIPHER_GET_PARAMS, params));
-    return size;
-}
 
 static void starve(const struct operation *operation, const OSSL_ALGORITHM *algorithm)
 {
