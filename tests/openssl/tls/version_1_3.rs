@@ -22,6 +22,16 @@ fn offering(groups: &str) -> String {
     format!("-tls1_3 -groups {groups} -CAfile ecdsa.crt")
 }
 
+/// A short exchange in one of our groups. The `s_client` of 3.0 leaves an error on its queue when
+/// it describes the key of a provider's group, and may then take it for a failed read.
+#[track_caller]
+fn greet(dir: &Scratch, side: Side, port: u16, groups: &str) {
+    let words = format!("127.0.0.1:{port} {groups} ecdsa.crt");
+    dir.c_program(side, "tls13_client", words)
+        .ok()
+        .gives("olleh\n");
+}
+
 #[test]
 fn every_group_makes_a_handshake() {
     let dir = Scratch::new();
@@ -35,13 +45,10 @@ fn every_group_makes_a_handshake() {
                 server.port,
                 (Sender::Server, Target::Message(2)),
                 check,
-                |port| {
-                    let client = echo::client(&dir, side, port, &offering(group), GREETING);
-                    client.ok().says("olleh")
-                },
+                |port| greet(&dir, side, port, group),
             );
             // Here the server has to ask for the share.
-            server.greet(side, &offering(&format!("X25519:{group}")));
+            greet(&dir, side, server.port, &format!("X25519:{group}"));
         }
         let ordinary = server.client(Side::Plain, "-CAfile ecdsa.crt");
         ordinary.fails_naming("handshake failure");
@@ -64,7 +71,7 @@ fn a_bad_key_share_is_refused() {
             server.logs(cause, || _ = call(Sender::Client, 1).says("alert"));
             call(Sender::Server, 2).says(cause);
         }
-        server.greet(Side::Bridge, &offering(group));
+        greet(&dir, Side::Bridge, server.port, group);
     }
 }
 
