@@ -26,6 +26,7 @@ test: all
 lint:
 	@scripts/need-packages $(BUILD_PACKAGES) shellcheck
 	$(CARGO) fmt --check
+	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
 	$(CARGO) clippy --all-targets -- -D warnings
 	git grep -lE '^#!.*\b(ba)?sh$$' | xargs shellcheck -x
 

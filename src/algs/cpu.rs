@@ -19,9 +19,15 @@ impl Tier {
     pub const PORTABLE: Self = Self(Level::Portable);
 
     /// The best tier of this processor, capped by the `GOSTRS_CPU` environment variable.
+    /// A program that runs with more rights than its caller ignores that.
     pub fn current() -> Self {
         static CURRENT: OnceLock<Tier> = OnceLock::new();
-        *CURRENT.get_or_init(|| Self::capped(std::env::var("GOSTRS_CPU").ok().as_deref()))
+        *CURRENT.get_or_init(|| {
+            // SAFETY: the function has no preconditions.
+            let privileged = unsafe { libc::getauxval(libc::AT_SECURE) } != 0;
+            let cap = std::env::var("GOSTRS_CPU").ok().filter(|_| !privileged);
+            Self::capped(cap.as_deref())
+        })
     }
 
     /// Every tier this processor has, slowest first, whatever the cap.

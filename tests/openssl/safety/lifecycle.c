@@ -3,6 +3,7 @@
 
 #include <malloc.h>
 #include <pthread.h>
+#include <sys/auxv.h>
 #include <sys/wait.h>
 
 #include <openssl/conf.h>
@@ -179,6 +180,18 @@ static void reloads(void)
     work_afresh(NULL, "gost2012_256");
 }
 
+/* Prints whether the program has more rights than its caller, and what the module chose. */
+static void state(void)
+{
+    OSSL_PROVIDER *provider = OSSL_PROVIDER_load(NULL, getenv("MODULE"));
+    char *cpu = NULL, *bridge = NULL;
+    OSSL_PARAM params[] = {OSSL_PARAM_utf8_ptr("cpu", &cpu, 0),
+                           OSSL_PARAM_utf8_ptr("bridge", &bridge, 0), OSSL_PARAM_END};
+
+    CHECK(provider != NULL && OSSL_PROVIDER_get_params(provider, params));
+    printf("%lu %s %s\n", getauxval(AT_SECURE), cpu, bridge);
+}
+
 static pthread_barrier_t barrier;
 
 /* Ends after libcrypto has, holding the cause of a failed key transport. */
@@ -212,4 +225,4 @@ static void cleanup(void)
 }
 
 MAIN(CASE(everything), CASE(leak), CASE(threads), CASE(forks), CASE(contexts),
-     CASE(thread_default), CASE(config_file), CASE(reloads), CASE(cleanup))
+     CASE(thread_default), CASE(config_file), CASE(reloads), CASE(state), CASE(cleanup))

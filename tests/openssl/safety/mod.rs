@@ -113,6 +113,69 @@ fn gost_engine_may_come_before_or_after() {
     run(Side::Bridge, "mixed_mac");
 }
 
+#[test]
+fn a_privileged_program_ignores_the_environment() {
+    use std::os::unix::fs::{PermissionsExt, chown};
+    let dir = Scratch::new();
+    let (binary, program) = (
+        dir.compile("tests/openssl/safety/lifecycle.c"),
+        dir.path("program"),
+    );
+    // By another process, so that no thread of this one can fork with the file open for writing.
+    dir.tool("cp", "").arg(binary).arg(&program).ok();
+    let run = |settings: &[(&str, &str)]| {
+        let command = dir.program(Side::Plain, program.to_str().unwrap(), "state");
+        let command =
+            (settings.iter()).fold(command, |command, (name, value)| command.env(name, value));
+        command.env("MODULE", module()).ok().text()
+    };
+    let hostile = [("GOSTRS_CPU", "portable"), ("GOSTRS_BRIDGE", "off")];
+    let usual = run(&[]);
+    assert_eq!(run(&hostile), "0 portable off: by its setting");
+    let set_group_id = std::fs::Permissions::from_mode(0o2710);
+    let privileged = chown(&program, None, Some(65534))
+        .and_then(|()| std::fs::set_permissions(&program, set_group_id))
+        .is_ok_and(|()| run(&[]).starts_with('1'));
+    require!(Given(
+        privileged,
+        "a set-group-ID program cannot be made here"
+    ));
+    assert_eq!(run(&hostile)[1..], usual[1..]);
+}
+
+/// PBES2 drops the public key of such a key as it decrypts it.
+#[test]
+fn content_that_is_a_version_2_key_is_not_rewritten() {
+    require!(Feature::CmsEncrypt, Feature::Pkcs7);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "a", Key::Gost256);
+    let mut key = dir.parse("a.key");
+    key.children[0].bytes = vec![1];
+    key.children.push(Node::parse(&[0x81, 2, 0, 7]));
+    let secret = format!("-secretkey {}", hex([9; 32]));
+    for (encrypt, decrypt) in [
+        (
+            "cms -encrypt -recip a.crt".into(),
+            "cms -decrypt -inkey a.key".into(),
+        ),
+        (
+            "cms -encrypt -recip a.crt".into(),
+            "smime -decrypt -inkey a.key".into(),
+        ),
+        (
+            format!("cms -EncryptedData_encrypt {secret}"),
+            format!("cms -EncryptedData_decrypt {secret}"),
+        ),
+    ] {
+        let encrypt = dir.openssl(Side::Bridge, encrypt).words("-binary -gost89");
+        let message = encrypt.stdin(key.der()).ok().stdout;
+        dir.openssl(Side::Bridge, decrypt)
+            .stdin(message)
+            .ok()
+            .gives(key.der());
+    }
+}
+
 fn under_valgrind(dir: &Scratch, side: Side, name: &str) -> Cmd {
     let (binary, words) = words(dir, side, "lifecycle", name);
     let options = "-q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=definite";

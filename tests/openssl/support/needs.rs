@@ -46,6 +46,15 @@ impl Requirement for Feature {
     }
 }
 
+/// Something that the test has found out for itself, and what to say if it is not so.
+pub struct Given(pub bool, pub &'static str);
+
+impl Requirement for Given {
+    fn met(&self) -> bool {
+        self.0 || skip(self.1)
+    }
+}
+
 /// A program that must be built on the OpenSSL under test, as the system's is not on other hosts.
 pub struct OfHost(pub &'static str);
 
