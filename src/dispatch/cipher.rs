@@ -53,7 +53,7 @@ impl Context {
     fn parameters(&mut self) -> Result<Vec<u8>> {
         // Only CMS and PKCS#7 ask for the parameters of a cipher that has its key.
         if self.cipher.spec().mode == Mode::AcpkmOmac && self.cipher.has_key() {
-            let detail = "CMS takes the MAC of an -omac cipher only from the bridge";
+            let detail = "CMS takes the MAC of an -omac cipher only from the bridge's ENGINE";
             return Err(Reason::Unsupported.because(detail));
         }
         self.cipher.parameters(&mut self.library)

@@ -6,10 +6,11 @@ mod mutation;
 use crate::support::*;
 
 /// The jobs that the programs do only when their names are given.
-const JOBS: [Feature; 5] = [
+const JOBS: [Feature; 6] = [
     Feature::X509,
     Feature::CmsSign,
     Feature::CmsEncrypt,
+    Feature::OmacInCms,
     Feature::Pkcs12,
     Feature::Tls12,
 ];

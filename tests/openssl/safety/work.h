@@ -176,7 +176,7 @@ static inline void work(const struct party *party)
         cms_sign(party);
     if (given("CmsEncrypt") && provided) {
         cms_encrypt(party, "gost89");
-        cms_encrypt(party, "kuznyechik-ctr-acpkm-omac");
+        cms_encrypt(party, given("OmacInCms") ? "kuznyechik-ctr-acpkm-omac" : "kuznyechik-ctr-acpkm");
     }
     /* PKCS12_parse knows only the default context. */
     if (given("Pkcs12") && provided && party->library == NULL)
