@@ -3,7 +3,7 @@
 //! Every seed carries the same content key under a MAC, so no input may yield another.
 
 use crate::{Seeded, keys};
-use der::asn1::OctetString;
+use der::asn1::OctetStringRef;
 use der::{Decode, Encode, Sequence};
 use gostrs::formats::AlgorithmIdentifier;
 use gostrs::formats::key::PublicKeyInfo;
@@ -19,11 +19,11 @@ static KEYS: LazyLock<Vec<Key>> = LazyLock::new(keys::samples);
 
 /// The fields of a CMS recipient that reach us. Without a UKM it is a key transport.
 #[derive(Sequence)]
-struct Recipient {
+struct Recipient<'a> {
     key: u8,
     algorithm: AlgorithmIdentifier,
-    wrapped: OctetString,
-    ukm: Option<OctetString>,
+    wrapped: OctetStringRef<'a>,
+    ukm: Option<OctetStringRef<'a>>,
     originator: Option<PublicKeyInfo>,
 }
 
@@ -41,27 +41,32 @@ pub fn seeds() -> Vec<Vec<u8>> {
             exchange.set_text(name, value).unwrap();
             // Older keys do not take every wrap.
             let recipients = [transport(index, &exchange), agreement(index, exchange)];
-            for recipient in recipients.iter().flatten() {
-                assert_eq!(open(recipient).unwrap(), CONTENT_KEY);
-                seeds.push(recipient.to_der().unwrap());
+            for der in recipients.into_iter().flatten() {
+                assert_eq!(
+                    open(&Recipient::from_der(&der).unwrap()).unwrap(),
+                    CONTENT_KEY
+                );
+                seeds.push(der);
             }
         }
     }
     seeds
 }
 
-fn transport(key: u8, exchange: &Exchange) -> Result<Recipient> {
+fn transport(key: u8, exchange: &Exchange) -> Result<Vec<u8>> {
     let own = &KEYS[usize::from(key)];
+    let wrapped = exchange.encrypt(own, &CONTENT_KEY, &mut Seeded(3))?;
     Ok(Recipient {
         key,
         algorithm: exchange.transport_algorithm(own)?,
-        wrapped: OctetString::new(exchange.encrypt(own, &CONTENT_KEY, &mut Seeded(3))?)?,
+        wrapped: OctetStringRef::new(&wrapped)?,
         ukm: None,
         originator: None,
-    })
+    }
+    .to_der()?)
 }
 
-fn agreement(key: u8, mut exchange: Exchange) -> Result<Recipient> {
+fn agreement(key: u8, mut exchange: Exchange) -> Result<Vec<u8>> {
     let (own, rng) = (&KEYS[usize::from(key)], &mut Seeded(4));
     let mut generator = Generator::new(own.kind());
     generator.follow(own)?;
@@ -72,10 +77,11 @@ fn agreement(key: u8, mut exchange: Exchange) -> Result<Recipient> {
     Ok(Recipient {
         key,
         algorithm: agreement.algorithm(own.kind())?,
-        wrapped: OctetString::new(wrapped)?,
-        ukm: Some(OctetString::new(agreement.ukm)?),
+        wrapped: OctetStringRef::new(&wrapped)?,
+        ukm: Some(OctetStringRef::new(&agreement.ukm)?),
         originator: Some(originator),
-    })
+    }
+    .to_der()?)
 }
 
 fn wrap(agreement: &Agreement, encrypt: bool, kek: &[u8], input: &[u8]) -> Result<Vec<u8>> {
@@ -86,10 +92,10 @@ fn wrap(agreement: &Agreement, encrypt: bool, kek: &[u8], input: &[u8]) -> Resul
     Ok(output)
 }
 
-fn open(recipient: &Recipient) -> Result<Vec<u8>> {
+fn open(recipient: &Recipient<'_>) -> Result<Vec<u8>> {
     let own = &KEYS[usize::from(recipient.key) % KEYS.len()];
     let (mut exchange, wrapped) = (Exchange::default(), recipient.wrapped.as_bytes());
-    let Some(ukm) = recipient.ukm.as_ref().map(OctetString::as_bytes) else {
+    let Some(ukm) = recipient.ukm.as_ref().map(OctetStringRef::as_bytes) else {
         exchange.accept_transport(&recipient.algorithm)?;
         return Ok(exchange.decrypt(own, wrapped)?.to_vec());
     };

@@ -1,6 +1,6 @@
 //! Public keys and their parameters: RFC 4491 section 2.3 and RFC 9215 section 4.
 
-use super::{AlgorithmIdentifier, Oid};
+use super::{AlgorithmIdentifier, Oid, owning_sequence};
 use der::asn1::{BitString, OctetStringRef};
 use der::{Decode, Encode, Reader, Sequence, SliceReader, Tag};
 
@@ -19,13 +19,15 @@ pub struct KeyParameters {
 }
 
 /// `SubjectPublicKeyInfo`, RFC 5280 section 4.1.
-#[derive(Clone, Debug, Sequence)]
+#[derive(Clone, Debug)]
 pub struct PublicKeyInfo {
     /// The key type and its [`KeyParameters`].
     pub algorithm: AlgorithmIdentifier,
     /// An encoded OCTET STRING.
     pub key: BitString,
 }
+
+owning_sequence!(PublicKeyInfo: algorithm, key);
 
 impl PublicKeyInfo {
     /// Wraps the little-endian bytes of a key.

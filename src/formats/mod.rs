@@ -4,6 +4,7 @@ pub mod cipher;
 pub mod cryptopro;
 pub mod key;
 pub mod openssl_conf;
+mod owning;
 pub mod pbe;
 pub mod pem;
 pub mod pkcs8;
@@ -11,7 +12,8 @@ pub mod recipient;
 pub mod saved;
 
 use der::asn1::Any;
-use der::{Decode, Encode, Sequence, Tag, Tagged};
+use der::{Decode, Encode, Tag, Tagged};
+use owning::owning_sequence;
 
 pub use der::asn1::ObjectIdentifier as Oid;
 
@@ -27,13 +29,15 @@ pub fn dotted_oid(text: &str) -> Option<Oid> {
 }
 
 /// `AlgorithmIdentifier`, RFC 5280 section 4.1.1.2.
-#[derive(Clone, Debug, PartialEq, Eq, Sequence)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AlgorithmIdentifier {
     /// The algorithm.
     pub oid: Oid,
     /// Its parameters, whose type the algorithm decides.
     pub parameters: Option<Any>,
 }
+
+owning_sequence!(AlgorithmIdentifier: oid, parameters);
 
 impl AlgorithmIdentifier {
     /// An identifier that has parameters.

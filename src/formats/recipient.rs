@@ -1,7 +1,7 @@
 //! What carries a content key to its recipient, in CMS and in TLS.
 
-use super::Oid;
 use super::key::PublicKeyInfo;
+use super::{Oid, owning_sequence};
 use der::asn1::{AnyRef, OctetStringRef};
 use der::{Decode, Reader, Sequence, SliceReader, Tag};
 
@@ -78,10 +78,12 @@ impl<'a> Transport<'a> {
 }
 
 /// `Gost28147-89-KeyWrapParameters`, RFC 4490 section 4.1.1.
-#[derive(Debug, Sequence)]
+#[derive(Debug)]
 pub struct WrapParameters {
     /// The S-box of the key wrap.
     pub param_set: Oid,
     /// Must be absent, but BouncyCastle repeats the recipient's UKM here.
     pub ukm: Option<der::asn1::OctetString>,
 }
+
+owning_sequence!(WrapParameters: param_set, ukm);

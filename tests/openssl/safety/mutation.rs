@@ -106,3 +106,27 @@ fn envelopes() {
         }
     }
 }
+
+/// A few bytes that claim to be 255 MiB, in a process that could not have as many.
+#[test]
+fn a_claimed_length_is_not_allocated() {
+    const CLAIM: [u8; 5] = [0x84, 0x0f, 0xf0, 0, 0];
+    let dir = Scratch::new();
+    dir.key(Side::Bridge, "a", Key::Gost256, "A");
+    let encrypt = dir.openssl(Side::Bridge, "pkeyutl -encrypt -inkey a.key");
+    let transport = encrypt.stdin([7; 32]).ok().stdout;
+    let parameters = dir.parse("a.key").at(&[1, 1]).der();
+    // The ephemeral key's parameters, and its BIT STRING.
+    for start in [&parameters[..], &[0x03, 0x43, 0, 0x04, 0x40]] {
+        let mut damaged = transport.clone();
+        let at = transport
+            .windows(start.len())
+            .position(|bytes| bytes == start);
+        damaged[at.expect("the element") + 1..][..CLAIM.len()].copy_from_slice(&CLAIM);
+        dir.program(Side::Bridge, "prlimit", "--as=200000000")
+            .arg(host_program("openssl"))
+            .words("pkeyutl -decrypt -inkey a.key")
+            .stdin(damaged)
+            .fails_naming("malformed encoding");
+    }
+}
