@@ -196,6 +196,15 @@ fn valgrind_finds_no_error_and_no_leak() {
     }
 }
 
+/// Reading a freed key there need not crash, so only valgrind would tell.
+#[test]
+fn valgrind_finds_no_error_under_a_threads_own_default_context() {
+    require!(OfHost("valgrind"));
+    let dir = Scratch::new();
+    let command = under_valgrind(&dir, Side::Bridge, "thread_default");
+    silent(command.env("OPENSSL_CONF", dir.path("Plain.cnf")));
+}
+
 #[test]
 fn valgrind_would_find_a_leak() {
     require!(OfHost("valgrind"));
