@@ -5,8 +5,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-/// The `PATH` of every command.
-pub(super) const SYSTEM_PATH: &str = "/usr/sbin:/usr/bin:/sbin:/bin:/usr/local/bin";
+/// The `PATH` of every command. It ends with the nginx that `scripts/need-packages` unpacks.
+pub(super) const SYSTEM_PATH: &str = concat!(
+    "/usr/sbin:/usr/bin:/sbin:/bin:/usr/local/bin:",
+    env!("CARGO_MANIFEST_DIR"),
+    "/target/tools/usr/sbin"
+);
 
 /// The directory that holds `Cargo.toml`.
 pub fn package_root() -> &'static Path {
