@@ -150,6 +150,31 @@ fn the_last_private_key_agrees_and_a_point_of_order_two_is_refused() {
     }
 }
 
+/// RFC 4357 sections 5.1 and 5.2.
+#[test]
+fn the_generator_agrees_on_no_key_under_the_older_standards() {
+    let dir = Scratch::new();
+    for key in Key::ALL {
+        dir.write("one.key", key.pkcs8(key.paramset_a(), &[1]).der());
+        dir.key(Side::Bridge, "a", key, "A");
+        publish(&dir, "one");
+        publish(&dir, "a");
+        for side in Side::OURS {
+            let transport = dir.openssl(side, "pkeyutl -encrypt -pubin -inkey one.pub");
+            for command in [
+                derive(&dir, side, "a", "one", UKM),
+                derive(&dir, side, "one", "a", UKM),
+                transport.stdin([7; 32]),
+            ] {
+                match key {
+                    Key::Gost94 | Key::Gost2001 => command.fails_naming("is the generator"),
+                    Key::Gost256 | Key::Gost512 => command.ok(),
+                };
+            }
+        }
+    }
+}
+
 #[test]
 fn a_missing_ukm_and_a_foreign_curve_are_named() {
     let dir = Scratch::new();

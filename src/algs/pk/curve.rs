@@ -67,6 +67,11 @@ impl<M: Model<N, K> + Sync, const N: usize, const K: usize> PrimeGroup<N> for Cu
         self.model.in_subgroup_vartime(&self.read(element))
     }
 
+    fn is_generator_vartime(&self, element: &[u8]) -> bool {
+        let params = self.model.params();
+        Self::coordinates(element) == [params.x, params.y]
+    }
+
     fn mul_base(&self, k: &Limbs<N>) -> Secret {
         self.write(&multiply::mul_base(&self.model, self.base, k))
     }

@@ -176,6 +176,12 @@ impl PublicKey {
         require(*self.in_subgroup.get_or_init(test), Error::OutsideSubgroup)
     }
 
+    /// Whether it is the group's generator, so that its private key is 1.
+    pub fn is_generator(&self) -> bool {
+        with_backend!(self.group, self.tier, |g| g
+            .is_generator_vartime(&self.bytes))
+    }
+
     /// x || y on a curve, else y; each little-endian.
     pub fn le_bytes(&self) -> &[u8] {
         &self.bytes

@@ -58,6 +58,10 @@ impl<const N: usize> PrimeGroup<4> for Modp<N> {
         self.pow(element, self.scalars.modulus()) == self.field.one()
     }
 
+    fn is_generator_vartime(&self, element: &[u8]) -> bool {
+        self.field.encode_le_bytes(element) == self.generator
+    }
+
     fn mul_base(&self, k: &Limbs<4>) -> Secret {
         self.write(&self.field.pow(&self.generator, k))
     }

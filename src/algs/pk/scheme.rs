@@ -22,6 +22,8 @@ pub trait PrimeGroup<const N: usize>: Sync {
     fn check_vartime(&self, element: &[u8]) -> Result<(), Error>;
     /// Whether an element that passed those checks has order q.
     fn in_subgroup_vartime(&self, element: &[u8]) -> bool;
+    /// Whether an element is G.
+    fn is_generator_vartime(&self, element: &[u8]) -> bool;
     /// kG.
     fn mul_base(&self, k: &Limbs<N>) -> Secret;
     /// kP times the cofactor of a curve, for P of order q.

@@ -14,10 +14,15 @@ pub(super) fn vko(
     ukm_le: &[u8],
     digest: &'static DigestSpec,
 ) -> Result<Secret> {
-    Ok(Digest::of(
-        digest,
-        &own.private()?.agree(peer.public()?, ukm_le)?,
-    ))
+    let (private, peer) = (own.private()?, peer.public()?);
+    // RFC 7836 has no such rule for the keys of 2012.
+    if own.kind().standard != Standard::Y2012
+        && (own.public()?.is_generator() || peer.is_generator())
+    {
+        let cause = "a public key is the generator, which RFC 4357 forbids in key agreement";
+        return Err(Reason::InvalidKey.because(cause));
+    }
+    Ok(Digest::of(digest, &private.agree(peer, ukm_le)?))
 }
 
 /// The VKO with a 256-bit result that belongs to the key's standard.

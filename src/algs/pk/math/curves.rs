@@ -3,10 +3,6 @@
 use super::limbs::{Limbs, hex};
 
 /// The curve y² = x³ + ax + b modulo `p`, with a base point (`x`, `y`) of prime order `q`.
-#[allow(
-    dead_code,
-    reason = "only the build script and the tests read the base point"
-)]
 pub struct CurveParams<const N: usize> {
     pub p: Limbs<N>,
     pub a: Limbs<N>,

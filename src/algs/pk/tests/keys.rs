@@ -56,6 +56,13 @@ fn generators_are_on_their_curves_and_have_order_q() {
         } else {
             assert_eq!(zero, [int(1)]);
         }
+        for tier in Tier::available() {
+            for k in [int(1), int(2), &reference.q - 1u8] {
+                let element = reference.encode(&reference.mul_base(&k));
+                let key = public(reference.group, tier, &element);
+                assert_eq!(key.is_generator(), k == int(1), "{key:?}");
+            }
+        }
     }
 }
 
