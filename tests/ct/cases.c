@@ -81,7 +81,7 @@ static void kdf(const struct ct_case *c, struct trial *t)
 }
 
 /* Keys a cipher, encrypts `len` bytes, and decrypts them again, checking any tag on the way. */
-static void round_trip(const struct ct_case *c, struct trial *t, int len)
+static void round_trip(const struct ct_case *c, struct trial *t, int len, int padding)
 {
     static unsigned char sealed[sizeof t->result];
     unsigned char tag[8];
@@ -94,7 +94,7 @@ static void round_trip(const struct ct_case *c, struct trial *t, int len)
         EVP_CIPHER_CTX *ctx = EVP_CIPHER_CTX_new();
         EVP_CIPHER_CTX_set_flags(ctx, EVP_CIPHER_CTX_FLAG_WRAP_ALLOW);
         check(EVP_CipherInit_ex(ctx, cipher, NULL, t->secret, public, encrypt), "EVP_CipherInit_ex");
-        EVP_CIPHER_CTX_set_padding(ctx, 0);
+        EVP_CIPHER_CTX_set_padding(ctx, padding);
         if (aead && !encrypt)
             check(EVP_CIPHER_CTX_ctrl(ctx, EVP_CTRL_AEAD_SET_TAG, sizeof tag, tag), "setting the tag");
         check(EVP_CipherUpdate(ctx, out, &len, in, len), "EVP_CipherUpdate");
@@ -112,12 +112,17 @@ static void round_trip(const struct ct_case *c, struct trial *t, int len)
 static void cipher(const struct ct_case *c, struct trial *t)
 {
     int whole_blocks = strstr(c->algorithm, "ecb") != NULL || strstr(c->algorithm, "cbc") != NULL;
-    round_trip(c, t, (int)(whole_blocks ? t->text_len / 16 * 16 : t->text_len));
+    round_trip(c, t, (int)(whole_blocks ? t->text_len / 16 * 16 : t->text_len), 0);
+}
+
+static void padded(const struct ct_case *c, struct trial *t)
+{
+    round_trip(c, t, (int)t->text_len, 1);
 }
 
 static void wrap(const struct ct_case *c, struct trial *t)
 {
-    round_trip(c, t, 32);
+    round_trip(c, t, 32, 0);
 }
 
 static EVP_PKEY *new_key(const struct ct_case *c)
@@ -240,6 +245,7 @@ static void list_cases(void)
              "kuznyechik-ctr-acpkm kuznyechik-ctr-acpkm-omac kuznyechik-mgm "
              "magma-ecb magma-cbc magma-cfb magma-ofb magma-ctr "
              "magma-ctr-acpkm magma-ctr-acpkm-omac magma-mgm");
+    add_each("cipher", "padding", padded, "gost89-cbc kuznyechik-cbc magma-ecb");
     add_each("cipher", "wrap", wrap, "gost89-wrap gost89-cryptopro-wrap kuznyechik-kexp15 magma-kexp15");
     add_each("cipher", "MAC", mac,
              "gost-mac gost-mac-12 kuznyechik-mac magma-mac kuznyechik-ctr-acpkm-omac magma-ctr-acpkm-omac");
