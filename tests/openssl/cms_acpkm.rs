@@ -59,8 +59,8 @@ fn the_engines_messages_of_50_mb_decrypt_exactly() {
     let (dir, text) = (Scratch::new(), random_bytes(2, 50_000_000));
     dir.write("text", &text);
     dir.self_signed(Side::Engine, "a", Key::Gost256);
-    for cipher in ["-kuznyechik-ctr-acpkm", "-magma-ctr-acpkm"] {
-        seal(&dir, Side::Engine, "", cipher)
+    for (_, _, cipher) in ciphers() {
+        seal(&dir, Side::Engine, "", &cipher)
             .words("-stream -in text -out message")
             .ok();
         open(&dir, Side::Bridge, &[])
