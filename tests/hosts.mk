@@ -4,6 +4,7 @@
 
 HOSTS ?= 3.5 3.6 4.0 no-engine
 HOST_DIR = $(CURDIR)/target/hosts/$*
+HOST_CARGO = OPENSSL_DIR='$(HOST_DIR)' $(CARGO) $(1) --release --target-dir '$(HOST_DIR)'
 
 .PHONY: test-hosts hosts-packages
 
@@ -15,13 +16,16 @@ hosts-packages: all
 get-host-%: hosts-packages
 	@scripts/get-host $*
 
-# A module built against the host. The copy spares it the crates that do not depend on OpenSSL.
+# The module and the command, built against the host. The copy spares them the crates that do not
+# depend on OpenSSL. `make lint` sees only the code that is built for the system's. The host's
+# libssl needs a newer C library than the linker has.
 build-host-%: get-host-%
 	@[ -d '$(HOST_DIR)/release' ] || cp -a $(RELEASE) '$(HOST_DIR)/release'
-	OPENSSL_DIR='$(HOST_DIR)' $(CARGO) rustc --release --target-dir '$(HOST_DIR)' \
-		--lib --crate-type cdylib -- -D warnings
+	$(call HOST_CARGO,clippy) -- -D warnings
+	$(call HOST_CARGO,build) --lib
+	$(call HOST_CARGO,rustc) --bin gostrs -- -Clink-arg=-Wl,--allow-shlib-undefined
 
-# OpenSSL 3 with ENGINE takes the module that was built for the system's.
+# OpenSSL 3 with ENGINE takes what was built for the system's.
 OWN_BUILD := 4.0 no-engine
 test-host-4.0: build-host-4.0
 test-host-no-engine: build-host-no-engine

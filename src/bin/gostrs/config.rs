@@ -3,7 +3,7 @@
 use crate::{Result, libcrypto};
 use clap::{Arg, ArgMatches, value_parser};
 use gostrs::ffi::sys;
-use gostrs::formats::openssl_conf::{File, LIMIT, Provider, Surroundings};
+use gostrs::formats::openssl_conf::{Config, File, LIMIT, Provider, Surroundings};
 use openssl_sys::{BIO, CONF};
 use std::ffi::{OsStr, c_char, c_int, c_long, c_ulong};
 use std::io::{self, Read};
@@ -88,6 +88,15 @@ pub fn module_of(provider: &Provider, folder: &Path) -> PathBuf {
         None => b".so",
     };
     folder.join(OsStr::from_bytes(&[name, suffix].concat()))
+}
+
+/// What is wrong with an `engines` line, if there is one and this OpenSSL does not know it.
+pub fn outdated_engines(config: &Config) -> Option<String> {
+    let (line, version) = (config.modules("engines"), libcrypto::major_version());
+    let line = line.first().filter(|_| version >= 4)?;
+    Some(format!(
+        "OpenSSL {version} has no engines, and stops acting on the config at {line}"
+    ))
 }
 
 /// Has libcrypto act on a config, as it does when a program starts, but without hiding errors.

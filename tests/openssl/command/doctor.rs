@@ -1,7 +1,7 @@
 //! Each usual fault is named with its fix, and a sound config is passed.
 
 use super::*;
-use crate::support::{Output, Peer, host_version};
+use crate::support::{Feature, Given, Output, Peer, Side, host_column, host_version, package_root};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
@@ -28,11 +28,8 @@ fn follow_advice(dir: &Scratch, output: &Output) {
     let advice = text
         .lines()
         .find_map(|line| line.strip_prefix("  fix: run: gostrs "));
-    let line = format!("\"$0\" {}", advice.expect("a command to run"));
-    dir.tool("sh", "-c")
-        .arg(line)
-        .arg(env!("CARGO_BIN_EXE_gostrs"))
-        .ok();
+    let line = format!("\"$0\" \"$@\" {}", advice.expect("a command to run"));
+    dir.tool("sh", "-c").arg(line).args(gostrs_command()).ok();
 }
 
 fn with_policy(line: &str) -> String {
@@ -54,17 +51,23 @@ fn a_sound_config_is_described_and_passed() {
         .split(':')
         .filter(|name| name.contains("GOST"))
         .collect();
-    assert!(suites.len() >= 4, "{offered}");
+    let (bridge, tls) = match host_column() {
+        "4.0" => ("on: names only", "TLS suites  none"),
+        "No ENGINE" => ("on: without ENGINE", "TLS suites  none"),
+        _ => ("on", "completes with GOST2012-"),
+    };
+    let has_suites = Side::Bridge.supports(Feature::Tls12);
+    assert_eq!(suites.len() >= 4, has_suites, "{offered}");
     suites
         .iter()
         .fold(output, |output, suite| output.says(suite))
         .says(version.split(" (").next().unwrap())
         .says("test.cnf (from OPENSSL_CONF)")
         .says("libgostrs.so, version")
-        .says("bridge      on")
+        .says(&format!("bridge      {bridge}\n"))
         .says("CPU tier    portable")
         .says("all 11 known answers are right")
-        .says("completes with GOST2012-")
+        .says(tls)
         .never_says("FAULT:");
 }
 
@@ -148,7 +151,10 @@ fn overriding_the_start_of_an_included_file_is_only_noted() {
 
 #[test]
 fn gost_engine_is_found_before_or_after_the_provider() {
-    require!(Peer::Engine);
+    require!(
+        Peer::Engine,
+        Given(host_version().0 == 3, "this OpenSSL has no engines")
+    );
     let engine = "[engines]\ngost = engine\n[engine]\ndefault_algorithms = ALL\n";
     let first = working_config().replacen("[init]", "[init]\nengines = engines", 1);
     for config in [first, working_config() + "[init]\nengines = engines\n"] {
@@ -161,7 +167,30 @@ fn gost_engine_is_found_before_or_after_the_provider() {
 }
 
 #[test]
+fn an_engines_line_is_a_fault_where_openssl_stops_at_it() {
+    let config = working_config().replacen("[init]", "[init]\nengines = none", 1);
+    let dir = with_config(config + "[none]\n");
+    if host_version().0 == 3 {
+        has_gost_and_default(&dir);
+        gostrs(&dir, "doctor").ok();
+        return;
+    }
+    openssl(&dir, "dgst -md_gost12_256").fails();
+    let words = [
+        "has no engines",
+        "`engines = none`",
+        "line 3",
+        "found 1 fault",
+    ];
+    finds(gostrs(&dir, "doctor").run(), &words);
+    gostrs(&dir, "setup")
+        .fails_naming("has no engines")
+        .says("line 3");
+}
+
+#[test]
 fn a_policy_that_stops_gost_tls_is_named_by_its_line() {
+    require!(Feature::Tls12);
     for (line, cause) in [
         ("CipherString = ECDHE+AESGCM", "hides the GOST suites"),
         (
@@ -178,6 +207,7 @@ fn a_policy_that_stops_gost_tls_is_named_by_its_line() {
 
 #[test]
 fn a_policy_that_only_narrows_gost_tls_is_noted() {
+    require!(Feature::Tls12);
     for line in [
         "CipherString = DEFAULT:!kGOST18",
         "SignatureAlgorithms = ECDSA+SHA256",
@@ -192,19 +222,18 @@ fn a_policy_that_only_narrows_gost_tls_is_noted() {
 
 #[test]
 fn a_module_for_another_major_version_is_named() {
-    // Another host's real module if one is under test, and otherwise ours, linked anew.
-    let mut other = fs::read(crate::support::module()).unwrap();
+    // The system's module as it is on OpenSSL 4, and linked anew on OpenSSL 3.
+    let mut other = fs::read(package_root().join("target/release/libgostrs.so")).unwrap();
+    let mut cause = "built for OpenSSL 3, and this is OpenSSL 4";
     if host_version().0 == 3 {
+        cause = "built for OpenSSL 4, and this is OpenSSL 3";
         let at = other.windows(14).position(|name| name == b"libcrypto.so.3");
         other[at.unwrap() + 13] = b'4';
     }
     let dir = with_config(working_config() + "module = $ENV::HOME/other.so\n");
     dir.write("other.so", other);
     openssl(&dir, "dgst -md_gost12_256").fails();
-    let words = [
-        "built for OpenSSL 4, and this is OpenSSL 3",
-        "build gostrs against",
-    ];
+    let words = [cause, "build gostrs against"];
     finds(gostrs(&dir, "doctor").run(), &words);
 }
 

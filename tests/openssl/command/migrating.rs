@@ -17,9 +17,10 @@ fn both_configs_and_the_steps_between_them_encrypt_alike() {
     let (dir, message) = (with_config(configs[0]), random_bytes(3, 3000));
     let words = format!("enc -gost89 -K {} -iv {}", "17".repeat(32), "2a".repeat(8));
     let encrypt = || openssl(&dir, &words).stdin(&message);
-    let expected = encrypt().ok().stdout;
+    let engine = dir.tool("openssl", &words).env("OPENSSL_CONF", CONFIG);
+    let expected = engine.stdin(&message).ok().stdout;
 
-    dir.write(CONFIG, configs[0].replace("gost = gost_engine", ""));
+    dir.write(CONFIG, configs[0].replace("engines = engines", ""));
     gostrs(&dir, "setup").ok();
     assert_ne!(encrypt().ok().stdout, expected, "the setting matters");
     let setting = configs[0].lines().last().unwrap();

@@ -1,15 +1,11 @@
 //! `gostrs doctor` and `gostrs setup`, on configs in a scratch directory.
-//!
-//! The command is linked to the system's OpenSSL, so these tests use that and its module,
-//! whatever `GOSTRS_TEST_HOST` says.
 
 mod doctor;
 mod migrating;
 mod reader;
 mod setup;
 
-use crate::support::{Cmd, Scratch, package_root};
-use std::path::PathBuf;
+use crate::support::{Cmd, Scratch, gostrs_command, host_program, module};
 
 /// RFC 6986 section 10.1.
 pub const STREEBOG_EXAMPLE: [&str; 2] = [
@@ -19,10 +15,6 @@ pub const STREEBOG_EXAMPLE: [&str; 2] = [
 
 /// The config that every command here is pointed at.
 const CONFIG: &str = "test.cnf";
-
-fn module() -> PathBuf {
-    package_root().join("target/release/libgostrs.so")
-}
 
 /// A config that activates `default` and gostrs, and ends in the latter's section.
 fn working_config() -> String {
@@ -42,8 +34,14 @@ fn with_config(text: impl AsRef<[u8]>) -> Scratch {
 
 /// The command, with no `--module`.
 fn bare_gostrs(dir: &Scratch, words: &str) -> Cmd {
-    let command = dir.tool(env!("CARGO_BIN_EXE_gostrs"), words);
-    command.env("OPENSSL_CONF", dir.path(CONFIG))
+    let start = gostrs_command();
+    let command = dir.tool(&start[0], "").args(&start[1..]).words(words);
+    let command = command.env("OPENSSL_CONF", dir.path(CONFIG));
+    // The doctor compares its own OpenSSL with the one on the path.
+    match host_program("openssl").parent() {
+        Some(bin) if bin.is_absolute() => command.env("PATH", bin),
+        _ => command,
+    }
 }
 
 fn gostrs(dir: &Scratch, words: &str) -> Cmd {
@@ -51,7 +49,7 @@ fn gostrs(dir: &Scratch, words: &str) -> Cmd {
 }
 
 fn openssl(dir: &Scratch, words: &str) -> Cmd {
-    dir.tool("openssl", words)
+    dir.tool(host_program("openssl"), words)
         .env("OPENSSL_CONF", dir.path(CONFIG))
 }
 

@@ -178,6 +178,10 @@ fn what_would_not_work_is_refused_and_nothing_is_written() {
         .flat_map(u16::to_le_bytes)
         .collect();
     let engine = "openssl_conf = i\n[i]\nengines = e\n[e]\ngost = g\n[g]\n";
+    let engine_cause = match crate::support::host_version() {
+        (3, _) => "line 5: this loads gost-engine",
+        _ => "has no engines",
+    };
     for (text, cause) in [
         (utf16, "UTF-16"),
         ("a = 1\n# \0\n".into(), "line 2: OpenSSL cannot read a NUL"),
@@ -186,7 +190,7 @@ fn what_would_not_work_is_refused_and_nothing_is_written() {
         ("a = 1\n[open\n".into(), "line 2"),
         ("a = \"open\\".into(), "by hand"),
         (vec![b'\n'; 5 << 20], "4 MiB"),
-        (engine.into(), "line 5: this loads gost-engine"),
+        (engine.into(), engine_cause),
         (
             "openssl_conf = i\n[i]\nnonsense = 1\n".into(),
             "module=nonsense",

@@ -221,15 +221,11 @@ fn a_failure_leaves_no_file() {
     }
     // The key fits in the limit on file sizes, and the certificate does not.
     dir.write("out/key", "old");
-    let limited = dir
-        .tool("prlimit", "--fsize=400")
-        .arg(env!("CARGO_BIN_EXE_gostrs"));
+    let limited = dir.tool("prlimit", "--fsize=400").args(gostrs_command());
     let limited = limited.words(format!(
         "convert a.key a.crt --no-encrypt --force {outputs} --module"
     ));
-    limited
-        .arg(super::system_module())
-        .fails_naming("File too large");
+    limited.arg(module()).fails_naming("File too large");
     assert_eq!(
         (names_in(&dir, "out"), dir.read_text("out/key")),
         (vec!["key".into()], "old".into())

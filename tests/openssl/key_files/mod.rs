@@ -9,7 +9,6 @@ mod qualified;
 mod writer;
 
 use crate::support::*;
-use std::path::PathBuf;
 use std::time::Duration;
 
 const CRYPTOPRO: &str = "corpus/cryptopro-corefx";
@@ -46,21 +45,8 @@ fn prints_key(command: Cmd, expected: &[u8]) -> Output {
     output
 }
 
-/// The module for the `gostrs` command, which is linked to the system's OpenSSL.
-fn system_module() -> PathBuf {
-    match std::env::var_os("GOSTRS_TEST_HOST") {
-        Some(_) => package_root().join("target/release/libgostrs.so"),
-        None => module(),
-    }
-}
-
 /// `gostrs convert`, with no terminal, so that it cannot prompt on that of the tests.
 fn convert(dir: &Scratch, words: impl AsRef<str>) -> Cmd {
-    let command = dir
-        .tool("setsid", "--wait")
-        .arg(env!("CARGO_BIN_EXE_gostrs"));
-    command
-        .words("convert --module")
-        .arg(system_module())
-        .words(words)
+    let command = dir.tool("setsid", "--wait").args(gostrs_command());
+    command.words("convert --module").arg(module()).words(words)
 }

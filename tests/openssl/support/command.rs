@@ -41,6 +41,12 @@ impl Cmd {
         self
     }
 
+    /// Adds each as one argument.
+    pub fn args(mut self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Self {
+        self.command.args(args);
+        self
+    }
+
     /// Adds arguments, split at white space.
     pub fn words(mut self, words: impl AsRef<str>) -> Self {
         self.command.args(words.as_ref().split_whitespace());

@@ -23,6 +23,14 @@ pub fn module() -> PathBuf {
     package_root().join(path.unwrap_or("target/release/libgostrs.so".into()))
 }
 
+/// The words that start the `gostrs` command that goes with the module, on the OpenSSL under test.
+pub fn gostrs_command() -> Vec<PathBuf> {
+    match env::var_os("GOSTRS_TEST_HOST") {
+        None => vec![env!("CARGO_BIN_EXE_gostrs").into()],
+        Some(_) => vec![host_program("run"), module().with_file_name("gostrs")],
+    }
+}
+
 /// The host's own build of `program` if it has one, else the system's.
 pub fn host_program(program: &str) -> PathBuf {
     env::var_os("GOSTRS_TEST_HOST")

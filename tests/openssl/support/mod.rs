@@ -10,7 +10,7 @@
 //!
 //! | Variable | Meaning |
 //! |---|---|
-//! | `GOSTRS_TEST_MODULE` | The module under test; by default `target/release/libgostrs.so` |
+//! | `GOSTRS_TEST_MODULE` | The module under test; by default `target/release/libgostrs.so`. On another host, the command is beside it |
 //! | `GOSTRS_TEST_HOST` | A directory whose `bin/` holds `openssl`, `cc` and other programs of another OpenSSL |
 //! | `CI` | When set, a missing corpus or peer is a failure instead of a skip |
 
@@ -29,6 +29,6 @@ pub use command::{Cmd, Output, Running};
 pub use data::{hex, random_bytes, unhex};
 pub use features::{Feature, host_column};
 pub use fixtures::Key;
-pub use host::{Side, host_program, host_version, module, package_root};
+pub use host::{Side, gostrs_command, host_program, host_version, module, package_root};
 pub use needs::{Corpus, CorpusFile, Given, OfHost, Peer, Requirement};
 pub use scratch::Scratch;

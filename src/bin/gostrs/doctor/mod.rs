@@ -38,8 +38,10 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let read = read(&path, &mut report);
     if let Some((file, config)) = &read {
         let configured = reading::check(config, &setup, &mut report);
-        // Beside gost-engine, the other checks would not show whose code they ran.
-        if let Some(module) = configured.filter(|_| config.gost_engine().is_none()) {
+        // Beside gost-engine, the other checks would not show whose code they ran. Without engines,
+        // they would find the same fault again.
+        let engine = config.gost_engine().is_some() || config::outdated_engines(config).is_some();
+        if let Some(module) = configured.filter(|_| !engine) {
             start_configured(file, config, &module, &setup, &mut report);
             return report.finish();
         }

@@ -21,12 +21,15 @@ pub fn check(config: &Config, setup: &str, report: &mut Report) -> Option<PathBu
     let mut entries = config.entries().iter();
     let stranded = entries.rfind(|entry| provider.is_none() && entry.key() == b"gostrs");
     start_lines(config, stranded.is_some(), report);
-    if let Some(line) = config.gost_engine() {
+    let remove = "remove that line; gostrs has gost-engine's names and settings";
+    if let Some(cause) = config::outdated_engines(config) {
+        report.fault(cause, remove);
+    } else if let Some(line) = config.gost_engine() {
         report.fault(
             format_args!(
                 "gost-engine is loaded too, by {line}, and both claim the same algorithms"
             ),
-            "remove that line; gostrs has the engine's names and settings",
+            remove,
         );
     }
     let fix = format!("run: {setup}");

@@ -57,6 +57,9 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
 
 fn enable(file: &File, matches: &ArgMatches) -> Result<Change> {
     let config = Config::parse(file, &System).map_err(|error| error.to_string())?;
+    if let Some(cause) = config::outdated_engines(&config) {
+        return Err(format!("{cause}; remove that line first"));
+    }
     let (module, configured) = choose_module(&config, matches)?;
     let line = (!configured).then(|| module.as_os_str().as_bytes());
     let lines = openssl_conf::enable(file, &System, line).map_err(|error| error.to_string())?;
