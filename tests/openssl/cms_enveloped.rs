@@ -441,3 +441,18 @@ fn damage_to_the_cipher_parameters_is_named() {
         open(&dir, Side::Bridge, &damaged).fails().gives("");
     }
 }
+
+#[test]
+fn a_content_cipher_with_a_shorter_key_is_refused_with_the_fix() {
+    require!(Feature::CmsEncrypt);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "a", Key::Gost256);
+    for kind in recipient_kinds(Side::Bridge) {
+        for (cipher, cause) in [("-des3", "got 24"), ("-aes128", "got 16")] {
+            seal(&dir, Side::Bridge, kind, cipher)
+                .stdin(text())
+                .fails_naming(cause)
+                .says("a cipher with a 256-bit key");
+        }
+    }
+}

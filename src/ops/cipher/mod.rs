@@ -238,7 +238,10 @@ impl Cipher {
             iv: self.iv(),
         };
         match (self.encrypt, self.serves_recipient) {
-            (true, _) => wrapper.wrap(input).map(Secret::new),
+            (true, true) => {
+                wrap::check_content_key(input).and_then(|()| wrapper.wrap(input).map(Secret::new))
+            }
+            (true, false) => wrapper.wrap(input).map(Secret::new),
             (false, true) => failure::note(match (wrapper.unwrap(input), &self.second_kek) {
                 (Err(_), Some(kek)) => Wrapper { kek, ..wrapper }.unwrap(input),
                 (result, _) => result,

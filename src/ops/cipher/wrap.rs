@@ -12,6 +12,20 @@ use der::asn1::OctetStringRef;
 use der::{Decode, Encode};
 use zeroize::Zeroizing;
 
+/// Bytes in the key that a recipient is sent.
+pub(in crate::ops) const CONTENT_KEY_LEN: usize = 32;
+
+/// Refuses a key that cannot be sent, and names the fix: `cms` and `smime` of OpenSSL 3.0 take
+/// Triple DES unless they are told otherwise.
+pub(in crate::ops) fn check_content_key(key: &[u8]) -> Result<()> {
+    check_len(Reason::KeyLength, key.len(), CONTENT_KEY_LEN).map_err(|error| {
+        let fix = "give the content a cipher with a 256-bit key, such as kuznyechik-ctr-acpkm";
+        error
+            .reason
+            .because(format_args!("{}; {fix}", error.detail))
+    })
+}
+
 /// A key wrap with its key and IV.
 pub(in crate::ops) struct Wrapper<'a> {
     pub spec: &'static CipherSpec,

@@ -7,7 +7,7 @@ use crate::formats::recipient::{
     EncryptedKey, Transport, Transport15, Transport89, TransportParameters,
 };
 use crate::ops::catalogue::{CipherSpec, Family, KeyType, SboxSet};
-use crate::ops::cipher::wrap::Wrapper;
+use crate::ops::cipher::wrap::{CONTENT_KEY_LEN, Wrapper, check_content_key};
 use crate::ops::key::{Generator, Key};
 use crate::ops::options::check_len;
 use crate::ops::{Reason, Result, Rng, Secret};
@@ -15,16 +15,13 @@ use der::asn1::OctetStringRef;
 use der::{Decode, Encode};
 use std::sync::Arc;
 
-/// Bytes in a key that is transported.
-const KEY_LEN: usize = 32;
-
 impl Exchange {
     /// Bytes that [`Self::decrypt`] gives.
-    pub const DECRYPTED_LEN: usize = KEY_LEN;
+    pub const DECRYPTED_LEN: usize = CONTENT_KEY_LEN;
 
     /// Wraps `key` for `recipient` under a new ephemeral key.
     pub fn encrypt(&self, recipient: &Key, key: &[u8], rng: &mut dyn Rng) -> Result<Vec<u8>> {
-        check_len(Reason::KeyLength, key.len(), KEY_LEN)?;
+        check_content_key(key)?;
         let (family, set) = (self.family_for(recipient)?, self.sbox_for(recipient)?);
         let ukm = self.ukm_for(family, rng)?;
         let mut generator = Generator::new(recipient.kind());
@@ -42,12 +39,12 @@ impl Exchange {
         let zeros = [0; 64];
         let wrapped = if family == Family::Gost89 {
             let (key, mac) = (
-                OctetStringRef::new(&zeros[..KEY_LEN])?,
+                OctetStringRef::new(&zeros[..CONTENT_KEY_LEN])?,
                 OctetStringRef::new(&zeros[..4])?,
             );
             EncryptedKey { key, mac }.to_der()?
         } else {
-            zeros[..KEY_LEN + family.block()].to_vec()
+            zeros[..CONTENT_KEY_LEN + family.block()].to_vec()
         };
         Ok(encode(
             family,
@@ -82,7 +79,7 @@ impl Exchange {
                 ephemeral_key,
                 ukm,
             }) => {
-                let magma = exported.as_bytes().len() == KEY_LEN + Family::Magma.block();
+                let magma = exported.as_bytes().len() == CONTENT_KEY_LEN + Family::Magma.block();
                 let family = if magma {
                     Family::Magma
                 } else {
@@ -116,7 +113,7 @@ impl Exchange {
         };
         let kek = agree::kek(family, own, &sender, ukm)?;
         let key = wrapper(family, sbox, &kek, ukm)?.unwrap(&wrapped)?;
-        check_len(Reason::KeyLength, key.len(), KEY_LEN).map(|()| key)
+        check_len(Reason::KeyLength, key.len(), CONTENT_KEY_LEN).map(|()| key)
     }
 
     /// Reads the sender's key from a message. Writers differ on which type to label a key of a
