@@ -46,7 +46,7 @@ fn prints_key(command: Cmd, expected: &[u8]) -> Output {
 }
 
 /// `gostrs convert`, with no terminal, so that it cannot prompt on that of the tests.
-fn convert(dir: &Scratch, words: impl AsRef<str>) -> Cmd {
+pub fn convert(dir: &Scratch, words: impl AsRef<str>) -> Cmd {
     let command = dir.tool("setsid", "--wait").args(gostrs_command());
     command.words("convert --module").arg(module()).words(words)
 }

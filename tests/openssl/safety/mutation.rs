@@ -1,5 +1,7 @@
-//! Seeded damage to each kind of file, through the `openssl` command. A signal or a panic fails.
+//! Seeded damage to each kind of file, through the `openssl` and `gostrs` commands. A signal or a
+//! panic fails.
 
+use crate::key_files::convert;
 use crate::support::*;
 
 /// Mutants of each file.
@@ -36,20 +38,22 @@ fn mutant(original: &Node, seed: u64) -> Vec<u8> {
     der
 }
 
-/// Runs `read` on the file, which must succeed, and on its mutants, some of which must fail.
-/// Returns what those that succeeded printed.
+/// [`mutate_for`] a file and the `openssl` command `read`.
 fn mutate(dir: &Scratch, file: &str, read: &str) -> Vec<Vec<u8>> {
-    let original = dir.parse(file);
+    let read = || dir.openssl(Side::Bridge, format!("{read} -in mutant"));
+    mutate_for(dir, file, &dir.parse(file), read)
+}
+
+/// Runs `read` with the file `mutant` holding `original`, which must succeed, and then each of its
+/// mutants, some of which must fail. Returns what those that succeeded printed.
+fn mutate_for(dir: &Scratch, file: &str, original: &Node, read: impl Fn() -> Cmd) -> Vec<Vec<u8>> {
     let run = |der| {
         dir.write("mutant", der);
-        let output = dir
-            .openssl(Side::Bridge, format!("{read} -in mutant"))
-            .run();
-        output.never_says("panic")
+        read().run().never_says("panic")
     };
     assert!(run(original.der()).success(), "{file}");
     let base = file.bytes().map(u64::from).sum::<u64>() * MUTANTS;
-    let outputs = (0..MUTANTS).map(|seed| run(mutant(&original, base + seed)));
+    let outputs = (0..MUTANTS).map(|seed| run(mutant(original, base + seed)));
     let passed: Vec<_> = outputs
         .filter(Output::success)
         .map(|output| output.stdout)
@@ -104,6 +108,42 @@ fn envelopes() {
             encrypt.env("GOSTRS_CMS_RECIPIENT", recipient).ok();
             mutate(&dir, &name, "cms -decrypt -inform DER -inkey a.key");
         }
+    }
+}
+
+/// With no MAC, damage reaches the bags, which `gostrs convert` walks itself.
+#[test]
+fn pfx_files() {
+    require!(Feature::Pkcs12);
+    let dir = Scratch::new();
+    dir.self_signed(Side::Bridge, "a", Key::Gost256);
+    for (name, options) in [
+        ("plain", "-nomac -keypbe NONE -certpbe NONE"),
+        (
+            "sealed",
+            "-nomac -keypbe gost89 -certpbe magma-ctr-acpkm -iter 2",
+        ),
+        (
+            "whole",
+            "-keypbe gost89 -certpbe NONE -macalg md_gost12_512 -iter 2",
+        ),
+    ] {
+        let export = format!("pkcs12 -export -in a.crt -inkey a.key -passout pass:1 -out {name}");
+        dir.openssl(Side::Bridge, format!("{export} {options}"))
+            .ok();
+        let mut pfx = dir.parse(name);
+        let open = |octets: &mut Node| {
+            octets.children = vec![octets.inner()];
+            octets.bytes.clear();
+        };
+        open(pfx.at_mut(&[1, 1, 0]));
+        for safe in &mut pfx.at_mut(&[1, 1, 0, 0]).children {
+            if safe.at(&[1, 0]).children.is_empty() {
+                open(safe.at_mut(&[1, 0]));
+            }
+        }
+        let read = || convert(&dir, "mutant --passin pass:1 --no-encrypt");
+        mutate_for(&dir, name, &pfx, read);
     }
 }
 
