@@ -8,7 +8,7 @@
 
 /* A run is cut into slices, and the fastest counts: a busy machine only ever slows one down. */
 enum { SLICES = 12 };
-static const double SLICE_SECONDS = 0.002, SCALING_SECONDS = 0.05;
+static const double SLICE_SECONDS = 0.002, SCALING_SECONDS = 0.02;
 
 const unsigned char FIXED[] = "0f1e2d3c4b5a69788796a5b4c3d2e1f0 The quick brown fox jumps over it.";
 
@@ -56,14 +56,14 @@ static double seconds(struct job *jobs, int threads)
     return now() - start;
 }
 
-static double best_seconds(struct job *jobs, int threads, int tries)
+/* Puts the least time that n jobs take in `best[n - 1]`, for each n up to `threads` in turns. */
+static void best_seconds(struct job *jobs, int threads, double *best)
 {
-    double best = seconds(jobs, threads);
-    while (--tries > 0) {
-        double next = seconds(jobs, threads);
-        best = next < best ? next : best;
+    for (int i = 0; i < threads * SLICES; i++) {
+        double next = seconds(jobs, i % threads + 1);
+        if (i < threads || next < best[i % threads])
+            best[i % threads] = next;
     }
-    return best;
 }
 
 /* Warms the job up, and gives it about `target` seconds of steps. */
@@ -103,11 +103,13 @@ int measure(const struct kind *kinds, int argc, char **argv)
             job->buffer[i] = (unsigned char)rand();
         calibrate(job, scaling ? SCALING_SECONDS : SLICE_SECONDS);
     }
+    double best[2];
+    jobs[1].steps = jobs[0].steps;
+    best_seconds(jobs, 1 + scaling, best);
     if (scaling) {
-        jobs[1].steps = jobs[0].steps;
-        printf("%f\n", 2 * best_seconds(jobs, 1, 3) / best_seconds(jobs, 2, 3));
+        printf("%f\n", 2 * best[0] / best[1]);
     } else {
-        double rate = jobs[0].steps / best_seconds(jobs, 1, SLICES);
+        double rate = jobs[0].steps / best[0];
         printf("%f\n", bytes > 0 ? rate * bytes / 1e6 : rate);
     }
     return 0;
