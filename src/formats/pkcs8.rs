@@ -103,7 +103,11 @@ impl<'a> PrivateKeyInfo<'a> {
             Tag::Integer => return be_to_le(UintRef::from_der(octets)?.as_bytes(), size),
             _ => OctetStringRef::from_der(octets)?,
         };
-        Ok(Zeroizing::new(masked.as_bytes().to_vec()))
+        // GnuTLS and BouncyCastle leave out a key's high zero bytes.
+        let masked = masked.as_bytes();
+        let mut padded = Zeroizing::new(vec![0; size.max(masked.len())]);
+        padded[..masked.len()].copy_from_slice(masked);
+        Ok(padded)
     }
 }
 

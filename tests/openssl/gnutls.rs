@@ -111,6 +111,30 @@ fn we_accept_certtools_keys_certificates_and_signatures() {
     }
 }
 
+/// One key in 256 has a high byte of zero, which certtool leaves out.
+#[test]
+fn keys_that_certtool_has_shortened_are_read() {
+    require!(CERTTOOL);
+    let dir = Scratch::new();
+    for key in Key::CURVES {
+        // Two bytes fewer would have the length of a bare key.
+        for len in [key.size() - 1, key.size() - 3] {
+            let whole = key.pkcs8(key.paramset_a(), &vec![0x5a; len]);
+            let digest = Node::oid(key.digest_oid());
+            let whole = whole.changed(&[1, 1], |parameters| {
+                parameters.children.resize(2, digest);
+            });
+            dir.write_pem("whole.key", "PRIVATE KEY", &whole);
+            certtool(&dir, "-k --infile whole.key --no-text --outfile a.key").ok();
+            assert_eq!(dir.parse("a.key").at(&[2]).inner().bytes.len(), len);
+            for side in Side::OURS {
+                let read = dir.openssl(side, "pkey -in a.key -outform DER").ok();
+                assert_eq!(Node::parse(&read.stdout).at(&[2]), whole.at(&[2]));
+            }
+        }
+    }
+}
+
 /// One direction only: certtool writes with 600,000 iterations, which take it many seconds.
 #[test]
 fn certtool_opens_our_pfx_files() {

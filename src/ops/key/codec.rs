@@ -87,10 +87,6 @@ impl Key {
                 let masked = info
                     .masked_le_bytes(group.scalar_len())
                     .map_err(malformed)?;
-                // BouncyCastle leaves out the high zero bytes of a GOST R 34.10-94 key.
-                if !group.is_curve() && masked.len() < group.scalar_len() && !masked.is_empty() {
-                    return bare.with_private(&masked);
-                }
                 Self::pair(
                     kind,
                     parameters,
