@@ -31,7 +31,7 @@ static double nanoseconds(void)
     return t.tv_sec * 1e9 + t.tv_nsec;
 }
 
-/* The fixed secret is the number 1, all but one of whose bits are zero. */
+/* The fixed secret is 2, which has one bit set. Key agreement may refuse 1. */
 static void sample_batch(const struct ct_case *c, size_t text_len, struct sample *out)
 {
     static struct trial trials[BATCH];
@@ -44,7 +44,7 @@ static void sample_batch(const struct ct_case *c, size_t text_len, struct sample
             uint16_t bits = (uint16_t)(random() & -s->is_random);
             memcpy(t->secret + i, &bits, 2);
         }
-        t->secret[0] |= !s->is_random;
+        t->secret[0] |= !s->is_random << 1;
         prepare(c, t);
     }
     for (t = trials, s = out; s < out + BATCH; t++, s++) {
