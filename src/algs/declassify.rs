@@ -43,10 +43,16 @@ pub fn declassify(bytes: &mut [u8]) {
     let _ = bytes;
 }
 
+/// Declares one byte public, such as the length of a padding.
+#[inline]
+pub fn declassify_byte(byte: u8) -> u8 {
+    let mut bytes = [byte];
+    declassify(&mut bytes);
+    bytes[0]
+}
+
 /// Declares one bit public, such as whether a key is valid, so that it may steer a branch.
 #[inline]
 pub fn declassify_bit(bit: bool) -> bool {
-    let mut byte = [u8::from(bit)];
-    declassify(&mut byte);
-    byte[0] != 0
+    declassify_byte(bit.into()) != 0
 }

@@ -2,7 +2,7 @@
 
 use super::buffers::{self, Buffers};
 use super::stream::Stream;
-use crate::algs::declassify::{declassify, declassify_bit};
+use crate::algs::declassify::{declassify_bit, declassify_byte};
 use crate::ops::mac;
 use crate::ops::{Reason, Result, Secret};
 use subtle::{ConstantTimeEq, ConstantTimeGreater};
@@ -165,7 +165,5 @@ fn unpad(block: &[u8]) -> Result<&[u8]> {
     if !declassify_bit(good.into()) {
         return Err(Reason::Padding.because("the padding is wrong; so may be the key or password"));
     }
-    let mut count = [count];
-    declassify(&mut count);
-    Ok(&block[..block.len() - usize::from(count[0])])
+    Ok(&block[..block.len() - usize::from(declassify_byte(count))])
 }
