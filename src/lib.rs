@@ -41,7 +41,7 @@ mod dispatch;
 // `OSSL_provider_init`: the provider's context, settings and capabilities.
 // The only place that knows both `dispatch` and `bridge`.
 // `unsafe` to talk to the core.
-mod provider;
+pub mod provider;
 
 #[cfg(test)]
 #[macro_use]

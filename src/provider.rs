@@ -12,7 +12,6 @@ use crate::ops::settings::Level;
 use crate::{bridge, dispatch, token};
 use std::ffi::{CStr, CString, c_int, c_void};
 use std::ptr;
-use std::sync::Once;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 const VERSION: &CStr =
@@ -29,12 +28,12 @@ static FUNCTIONS: &[Function] = functions! {
     OSSL_FUNC_PROVIDER_GET_CAPABILITIES => get_capabilities,
 };
 
-/// The module's one export.
+/// The provider's entry point. The module exports it as `OSSL_provider_init`, and a program that
+/// has the provider built in gives it to `OSSL_PROVIDER_add_builtin`.
 ///
 /// # Safety
 /// The arguments are those that provider(7) describes.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn OSSL_provider_init(
+pub unsafe extern "C" fn provider_init(
     handle: *const Handle,
     upcalls: *const Function,
     functions: Option<&mut *const Function>,
@@ -57,10 +56,6 @@ entry!(
         functions: Option<&mut *const Function>,
         context: Option<&mut *mut Shared>,
     ) -> Status {
-        // The module has its own copy of Rust's runtime, so this silences no one else's panics.
-        static SILENCE: Once = Once::new();
-        SILENCE.call_once(|| std::panic::set_hook(Box::new(|_| {})));
-
         // SAFETY: these are the arguments of `OSSL_provider_init`.
         let core = unsafe { Core::new(handle, upcalls) };
         let (library, settings) = (core.library()?, core.settings());

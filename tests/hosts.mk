@@ -22,7 +22,7 @@ get-host-%: hosts-packages
 # libssl needs a newer C library than the linker has.
 build-module-%: get-host-%
 	@[ -d '$(HOST_DIR)/release' ] || cp -a $(RELEASE) '$(HOST_DIR)/release'
-	$(call HOST_CARGO,build) -p gostrs --lib
+	$(call HOST_CARGO,build) -p gostrs-module
 
 build-host-%: build-module-%
 	$(call HOST_CARGO,clippy) -- -D warnings

@@ -1,7 +1,6 @@
 //! The C side of OpenSSL, each piece wrapped once.
 
 pub mod abi;
-mod allocator;
 pub mod asn1;
 pub mod buffer;
 pub mod cipher;

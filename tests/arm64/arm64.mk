@@ -14,7 +14,7 @@ ARM64_TESTS ?= ciphers::gost_r ciphers_evp::rfc digests::hmac_has macs::gost_r e
 build-arm64:
 	@scripts/need-packages $(BUILD_PACKAGES) qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 	@scripts/get-arm64
-	$(ARM64_CARGO) build --release -p gostrs --lib
+	$(ARM64_CARGO) build --release -p gostrs-module
 	@ln -sf libgostrs.so $(ARM64_RELEASE)/gostrs.so
 
 test-arm64: all build-arm64
