@@ -1,0 +1,8 @@
+//! The formats that carry signatures. A container finds the signatures, the bytes that they cover
+//! and what they leave out. It knows nothing of trust.
+
+pub mod armour;
+pub mod form;
+pub mod input;
+pub mod mail;
+pub mod pdf;

@@ -1,0 +1,118 @@
+//! Why a job could not be done.
+//!
+//! [`Error`] is the one type that the library's functions return. The other types here are the
+//! details of its variants. No message names an option of the `gostrs` command.
+
+mod encoding;
+mod mismatch;
+
+pub use encoding::{Limit, Malformed, Unsupported};
+pub use mismatch::Mismatch;
+
+use crate::verdict::Verdict;
+use std::io;
+use std::sync::Arc;
+
+/// The result of the library's functions.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a job could not be done. A bad signature is not an error of
+/// [`Verifier`](crate::Verifier), but a finding in its [`Report`](crate::Report).
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The caller's reader failed.
+    #[error("{0}")]
+    Read(Arc<io::Error>),
+    /// The caller's writer failed.
+    #[error("{0}")]
+    Write(Arc<io::Error>),
+    /// The input was not the same when it was read for the second time.
+    #[error("it changed while it was read")]
+    Changed,
+    /// The input is a stream that an earlier job has read.
+    #[error("it is a stream that has been read already")]
+    Spent,
+    /// The input has no bytes.
+    #[error("the file is empty")]
+    Empty,
+    /// The input is in none of the forms that a CMS message comes in.
+    #[error("it is not a CMS message in DER, BER, PEM, Base64 or S/MIME")]
+    NotAMessage,
+    /// The input breaks the rules of its format.
+    #[error(transparent)]
+    Malformed(#[from] Malformed),
+    /// The input is past one of the library's limits.
+    #[error(transparent)]
+    Limit(#[from] Limit),
+    /// The input uses an algorithm or a format that the library lacks.
+    #[error(transparent)]
+    Unsupported(#[from] Unsupported),
+    /// A cryptographic check failed.
+    #[error(transparent)]
+    Mismatch(#[from] Mismatch),
+    /// A certificate's key is not a GOST key, and the job needs one.
+    #[error("the key of {holder} is not a GOST key")]
+    NotGost {
+        /// The certificate's subject.
+        holder: String,
+    },
+    /// A certificate's key cannot be decoded.
+    #[error("the key of {holder}: {cause}")]
+    PublicKey {
+        /// The certificate's subject.
+        holder: String,
+        /// What is wrong with the key.
+        cause: gostrs::ops::Error,
+    },
+    /// A key takes its parameters from an issuer whose certificate is not at hand.
+    #[error("the key of {holder} inherits its parameters; give the certificate of {issuer} too")]
+    InheritedParameters {
+        /// The certificate's subject.
+        holder: String,
+        /// The certificate's issuer.
+        issuer: String,
+    },
+    /// A time-stamping authority refused, for these reasons of its own.
+    #[error("the authority refuses{}", .0.iter().map(|why| format!(": {why}")).collect::<String>())]
+    StampRefused(Vec<String>),
+    /// The provider refused an operation.
+    #[error(transparent)]
+    Provider(#[from] gostrs::ops::Error),
+    /// libcrypto failed. The text is its own account.
+    #[error("{0}")]
+    Libcrypto(String),
+}
+
+impl Error {
+    /// [`Verdict::Invalid`] if the error shows that something is wrong, and
+    /// [`Verdict::Unreadable`] if it only stopped the work.
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Self::Mismatch(_) => Verdict::Invalid,
+            _ => Verdict::Unreadable,
+        }
+    }
+
+    /// Wraps the failure of a reader. The library's own readers, such as the Base64 decoder, carry
+    /// an `Error` inside the `io::Error`, and that is unwrapped again.
+    pub(crate) fn read(error: io::Error) -> Self {
+        error
+            .downcast()
+            .unwrap_or_else(|error| Self::Read(Arc::new(error)))
+    }
+
+    pub(crate) fn write(error: io::Error) -> Self {
+        Self::Write(Arc::new(error))
+    }
+}
+
+impl From<openssl::error::ErrorStack> for Error {
+    fn from(errors: openssl::error::ErrorStack) -> Self {
+        let parts = errors
+            .errors()
+            .iter()
+            .flat_map(|one| [one.reason(), one.data()]);
+        Self::Libcrypto(parts.flatten().collect::<Vec<_>>().join(": "))
+    }
+}

@@ -1,0 +1,20 @@
+//! Signs, verifies, encrypts and decrypts documents with the GOST algorithms.
+
+#![deny(unsafe_code)]
+
+mod asn1;
+mod container;
+pub mod error;
+#[allow(unsafe_code)]
+mod libcrypto;
+mod pki;
+mod sink;
+mod verdict;
+
+pub use asn1::kind::Kind;
+pub use asn1::name::Name;
+pub use container::form::Form;
+pub use container::input::Input;
+pub use error::{Error, Result};
+pub use pki::certificate::{Certificate, Lapse, Period, Usage};
+pub use verdict::Verdict;

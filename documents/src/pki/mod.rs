@@ -1,0 +1,5 @@
+//! Certificates, and whether they can be relied on.
+
+pub mod certificate;
+pub mod clock;
+pub mod digest;
