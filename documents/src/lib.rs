@@ -7,6 +7,7 @@ mod container;
 pub mod error;
 #[allow(unsafe_code)]
 mod libcrypto;
+pub mod network;
 mod pki;
 mod sink;
 mod verdict;
@@ -16,5 +17,6 @@ pub use asn1::name::Name;
 pub use container::form::Form;
 pub use container::input::Input;
 pub use error::{Error, Result};
+pub use network::Network;
 pub use pki::certificate::{Certificate, Lapse, Period, Usage};
 pub use verdict::Verdict;

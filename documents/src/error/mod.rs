@@ -5,9 +5,11 @@
 
 mod encoding;
 mod mismatch;
+mod network;
 
 pub use encoding::{Limit, Malformed, Unsupported};
 pub use mismatch::Mismatch;
+pub use network::NetworkError;
 
 use crate::verdict::Verdict;
 use std::io;
