@@ -4,10 +4,14 @@
 //! details of its variants. No message names an option of the `gostrs` command.
 
 mod encoding;
+mod envelope;
+mod key;
 mod mismatch;
 mod network;
 
 pub use encoding::{Limit, Malformed, Unsupported};
+pub use envelope::EnvelopeError;
+pub use key::{KeyError, SavedError};
 pub use mismatch::Mismatch;
 pub use network::NetworkError;
 
@@ -53,6 +57,20 @@ pub enum Error {
     /// A cryptographic check failed.
     #[error(transparent)]
     Mismatch(#[from] Mismatch),
+    /// Keys or certificates could not be read or written.
+    #[error(transparent)]
+    Key(#[from] KeyError),
+    /// An envelope could not be made or opened.
+    #[error(transparent)]
+    Envelope(#[from] EnvelopeError),
+    /// The error is about one of several inputs, or about a part of one.
+    #[error("{name}: {cause}")]
+    Within {
+        /// The name of the input or the part.
+        name: String,
+        /// What went wrong there.
+        cause: Box<Error>,
+    },
     /// A certificate's key is not a GOST key, and the job needs one.
     #[error("the key of {holder} is not a GOST key")]
     NotGost {
@@ -92,7 +110,25 @@ impl Error {
     pub fn verdict(&self) -> Verdict {
         match self {
             Self::Mismatch(_) => Verdict::Invalid,
+            Self::Envelope(error) if error.is_mismatch() => Verdict::Invalid,
+            Self::Within { cause, .. } => cause.verdict(),
             _ => Verdict::Unreadable,
+        }
+    }
+
+    /// Says which input or part the error is about.
+    pub fn within(self, name: impl std::fmt::Display) -> Self {
+        Self::Within {
+            name: name.to_string(),
+            cause: Box::new(self),
+        }
+    }
+
+    /// The error without the names that [`Self::within`] has put before it.
+    pub fn innermost(&self) -> &Self {
+        match self {
+            Self::Within { cause, .. } => cause.innermost(),
+            _ => self,
         }
     }
 

@@ -3,3 +3,4 @@
 pub mod certificate;
 pub mod clock;
 pub mod digest;
+pub mod hmac;
