@@ -8,12 +8,14 @@ mod envelope;
 mod key;
 mod mismatch;
 mod network;
+mod pdf;
 
 pub use encoding::{Limit, Malformed, Unsupported};
 pub use envelope::EnvelopeError;
 pub use key::{KeyError, SavedError};
 pub use mismatch::Mismatch;
 pub use network::NetworkError;
+pub use pdf::{PdfError, PdfLimit};
 
 use crate::verdict::Verdict;
 use std::io;
@@ -54,6 +56,9 @@ pub enum Error {
     /// The input uses an algorithm or a format that the library lacks.
     #[error(transparent)]
     Unsupported(#[from] Unsupported),
+    /// A PDF cannot be read.
+    #[error(transparent)]
+    Pdf(#[from] PdfError),
     /// A cryptographic check failed.
     #[error(transparent)]
     Mismatch(#[from] Mismatch),

@@ -1,0 +1,157 @@
+//! The rules for form fields: what filling in may change, and what signing may.
+
+use super::compare::Comparison;
+use super::{defaults, marks};
+use crate::container::pdf::change::Change;
+use crate::container::pdf::doubt::Parsed;
+use crate::container::pdf::fields::{FieldType, Node, flags};
+use crate::container::pdf::object::{Dictionary, Key, Object, is_among};
+use crate::container::pdf::signature::{Signature, is_unsigned};
+use crate::container::pdf::text;
+use std::collections::{HashMap, HashSet};
+
+/// What holds a field's value, or says how the value is drawn.
+const VALUE_KEYS: [&str; 8] = ["V", "RV", "I", "AP", "AS", "DA", "Q", "Ff"];
+/// What signing may change in a field without drawing anything.
+const SIGNING_KEYS: [&str; 4] = ["V", "Lock", "SV", "Ff"];
+/// What signing may change of a widget's appearance.
+const APPEARANCE_KEYS: [&str; 7] = ["AP", "AS", "DA", "DR", "Q", "MK", "F"];
+/// What would let a new field run an action or depend on optional content.
+const ACTIVE_KEYS: [&str; 3] = ["A", "AA", "OC"];
+
+/// The flags of a field, ISO 32000-1 tables 221 and 226.
+const READ_ONLY: u32 = 1;
+const PUSH_BUTTON: u32 = 1 << 16;
+/// The flags of an annotation, ISO 32000-1 table 165: ReadOnly, Locked and LockedContents; Print.
+const LOCKED: u32 = 1 << 6 | 1 << 7 | 1 << 9;
+const PRINT: u32 = 1 << 2;
+
+/// `added` are the signatures that the update holds.
+pub fn compare(
+    comparison: &Comparison,
+    added: &[&Signature],
+    changes: &mut Vec<Change>,
+) -> Parsed<()> {
+    let old = &comparison.old.fields;
+    let new = &comparison.new.fields;
+    let apart = [&defaults::KEYS[..], &["Fields", "SigFlags"]].concat();
+    let keys = comparison.changed_keys(&old.form, &new.form, &apart)?;
+    changes.extend(keys.iter().map(|key| Change::Form(text::name(key))));
+    for (id, _) in old.repeats.symmetric_difference(&new.repeats) {
+        let node = old.node(*id).or(new.node(*id));
+        changes.extend(node.map(|node| Change::Field(node.field.name.to_string())));
+    }
+    defaults::compare(comparison, changes)?;
+    // The widgets that signing drew, and whether each is new.
+    let mut drawn = HashMap::new();
+    for before in &old.nodes {
+        let after = new
+            .node(before.id)
+            .filter(|after| after.parent == before.parent);
+        let edit = after.map_or(Ok(Edit::Other), |after| {
+            edit_of(comparison, before, after, added)
+        })?;
+        match edit {
+            Edit::None => {}
+            Edit::Drawn => drop(drawn.insert(before.id, false)),
+            Edit::Value => changes.push(Change::FormValue(before.field.name.to_string())),
+            Edit::Other => changes.push(Change::Field(before.field.name.to_string())),
+        }
+    }
+    let mut names: HashSet<&str> = old.nodes.iter().map(|node| &*node.field.name).collect();
+    for node in new.nodes.iter().filter(|node| old.node(node.id).is_none()) {
+        // Fields of one name share their value, and a widget shows its parent's.
+        let is_apart = match node.has_own_name {
+            true => names.insert(&node.field.name),
+            false => node.parent.is_none_or(|parent| old.node(parent).is_none()),
+        };
+        match is_apart && is_new_signature_field(comparison, node, added)? {
+            true => drop(drawn.insert(node.id, true)),
+            false => changes.push(Change::Field(node.field.name.to_string())),
+        }
+    }
+    marks::compare(comparison, &drawn, changes)
+}
+
+/// What became of a node of the old form.
+enum Edit {
+    None,
+    /// It was signed, and its appearance changed with that.
+    Drawn,
+    Value,
+    Other,
+}
+
+fn edit_of(
+    comparison: &Comparison,
+    before: &Node,
+    after: &Node,
+    added: &[&Signature],
+) -> Parsed<Edit> {
+    let Some([old, new]) = comparison.versions(before.id)? else {
+        return Ok(Edit::None);
+    };
+    let toggled = |key: &str| -> Parsed<u32> {
+        Ok(flags(comparison.old.view, &old, key)? ^ flags(comparison.new.view, &new, key)?)
+    };
+    let toggled_flags = toggled("F")? & !LOCKED;
+    let is_only_locked = before.field.flags | READ_ONLY == after.field.flags;
+    // Kids are nodes of their own, and `/M` is the time of the last edit.
+    let mut keys = comparison.changed_keys(&old, &new, &["Kids", "M"])?;
+    keys.retain(|key| match &**key {
+        b"Ff" => !is_only_locked && before.field.flags != after.field.flags,
+        b"F" => toggled_flags != 0,
+        b"P" | b"Type" => old.has(key),
+        _ => true,
+    });
+    let are_among = |keys: &[Key], allowed: &[&str]| keys.iter().all(|key| is_among(key, allowed));
+    let is_push_button = (before.field.flags | after.field.flags) & PUSH_BUTTON != 0;
+    Ok(match before.field.field_type {
+        _ if before.has_kids != after.has_kids => Edit::Other,
+        _ if keys.is_empty() => Edit::None,
+        FieldType::Signature => {
+            let is_signed_now = is_unsigned(&before.value(comparison.old.view)?)
+                && is_among_signatures(&after.value(comparison.new.view)?, added);
+            keys.retain(|key| !is_among(key, &SIGNING_KEYS));
+            match is_signed_now && toggled_flags & !PRINT == 0 && are_among(&keys, &APPEARANCE_KEYS)
+            {
+                true if keys.is_empty() => Edit::None,
+                true => Edit::Drawn,
+                false => Edit::Other,
+            }
+        }
+        FieldType::Button if is_push_button => Edit::Other,
+        FieldType::Text | FieldType::Button if are_among(&keys, &VALUE_KEYS) => Edit::Value,
+        _ => Edit::Other,
+    })
+}
+
+fn is_among_signatures(value: &Object, signatures: &[&Signature]) -> bool {
+    signatures.iter().any(|signature| signature.is_in(value))
+}
+
+/// Whether a new node is an empty signature field, one that this update signs, a widget of either,
+/// or a node that only groups others.
+fn is_new_signature_field(
+    comparison: &Comparison,
+    node: &Node,
+    added: &[&Signature],
+) -> Parsed<bool> {
+    let view = comparison.new.view;
+    let own = node.dictionary(view)?;
+    let subtype = view.get(&own, "Subtype")?;
+    let value = node.value(view)?;
+    let is_group = node.has_kids && !own.has("FT") && !own.has("Rect") && value.is_null();
+    Ok((is_group || node.field.field_type == FieldType::Signature)
+        && (value.is_null() || is_among_signatures(&value, added))
+        && (subtype.is_null() || subtype.is_name("Widget"))
+        && names_parent(&own, node)
+        && !ACTIVE_KEYS.iter().any(|key| own.has(key)))
+}
+
+/// A viewer finds a widget's field, and a field's full name, by `/Parent`. So that must agree with
+/// the tree, though a widget may leave it out.
+fn names_parent(own: &Dictionary, node: &Node) -> bool {
+    own.get("Parent") == node.parent.map_or(Object::Null, Object::Reference)
+        || !own.has("Parent") && !node.has_own_name
+}
