@@ -2,6 +2,7 @@
 
 #![deny(unsafe_code)]
 
+mod ades;
 mod asn1;
 mod container;
 pub mod error;
@@ -10,8 +11,11 @@ pub mod keys;
 mod libcrypto;
 pub mod network;
 mod pki;
+pub mod report;
+mod signer;
 mod sink;
 mod verdict;
+mod verifier;
 
 pub use asn1::kind::Kind;
 pub use asn1::name::Name;
@@ -21,4 +25,9 @@ pub use error::{Error, Result};
 pub use keys::Identity;
 pub use network::Network;
 pub use pki::certificate::{Certificate, Lapse, Period, Usage};
+pub use pki::digest::DigestAlgorithm;
+pub use pki::revocation::crl::Crl;
+pub use report::{Finding, Report};
+pub use signer::{Addition, Encoding, Signer, Warning};
 pub use verdict::Verdict;
+pub use verifier::{Naming, Request, Verifier, VerifierBuilder};

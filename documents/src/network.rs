@@ -1,6 +1,6 @@
 //! The library's only way to the network, which the caller supplies.
 
-use crate::error::NetworkError;
+use crate::error::{Error, NetworkError};
 
 /// An HTTP client. The library uses it for time stamps, OCSP and CRLs, and only when the caller
 /// gives it one.
@@ -45,4 +45,9 @@ pub fn without_credentials(url: &str) -> String {
         (_, Some((_, place))) => place.into(),
         _ => url.into(),
     }
+}
+
+/// Puts an address, as it may be shown, before the error that a request to it met.
+pub(crate) fn at(url: &str) -> impl Fn(Error) -> Error {
+    move |cause| cause.within(without_credentials(url))
 }

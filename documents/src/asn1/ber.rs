@@ -4,6 +4,7 @@ use crate::error::{Limit, Malformed, Result};
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
+use std::fmt::Write;
 
 pub const BOOLEAN: u8 = 0x01;
 pub const INTEGER: u8 = 0x02;
@@ -162,7 +163,12 @@ impl<'a> Value<'a> {
         }
         let first = (arcs[0] / 40).min(2);
         arcs[0] -= 40 * first;
-        Ok((arcs.iter()).fold(first.to_string(), |text, arc| format!("{text}.{arc}")))
+        let mut dotted = first.to_string();
+        for arc in arcs {
+            // Writing to a string cannot fail.
+            _ = write!(dotted, ".{arc}");
+        }
+        Ok(dotted)
     }
 
     /// The bytes of a BIT STRING.

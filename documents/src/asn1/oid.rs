@@ -69,6 +69,7 @@ pub const OCSP_SIGNING: &str = "1.3.6.1.5.5.7.3.9";
 pub const OCSP_ACCESS: &str = "1.3.6.1.5.5.7.48.1";
 pub const OCSP_BASIC: &str = "1.3.6.1.5.5.7.48.1.1";
 pub const OCSP_NONCE: &str = "1.3.6.1.5.5.7.48.1.2";
+pub const OCSP_NO_CHECK: &str = "1.3.6.1.5.5.7.48.1.5";
 pub const OCSP_ARCHIVE_CUTOFF: &str = "1.3.6.1.5.5.7.48.1.6";
 /// An OCSP response among a message's CRLs, RFC 5940.
 pub const OCSP_RESPONSE: &str = "1.3.6.1.5.5.7.16.2";

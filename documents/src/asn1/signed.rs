@@ -81,6 +81,10 @@ impl<'a> Attributes<'a> {
         self.whole.map(|whole| [&[SET], &whole.raw[1..]].concat())
     }
 
+    pub fn is_present(&self) -> bool {
+        self.whole.is_some()
+    }
+
     pub fn named(&self, oid: &str) -> impl Iterator<Item = &Attribute<'a>> {
         self.list.iter().filter(move |one| one.oid == oid)
     }

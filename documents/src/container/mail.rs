@@ -58,6 +58,13 @@ pub fn is_head_of_message(text: &[u8]) -> bool {
     Headers::parse(text).is_some_and(|headers| headers.announce_cms() && !headers.has_body)
 }
 
+/// Whether the text begins with the headers of a mail of several parts, in which a message is only
+/// one attachment among others.
+pub fn is_other_mail(start: &[u8]) -> bool {
+    let is_multipart = |value: &String| value.trim_start().to_lowercase().starts_with("multipart/");
+    Headers::parse(start).is_some_and(|headers| headers.content_types.iter().any(is_multipart))
+}
+
 /// The boundary between the parts, if the text begins with the headers of a clear-signed message.
 pub fn boundary(start: &[u8]) -> Option<String> {
     let headers = Headers::parse(start)?;

@@ -1,7 +1,9 @@
 //! The formats that carry signatures. A container finds the signatures, the bytes that they cover
 //! and what they leave out. It knows nothing of trust.
 
+pub mod appearance;
 pub mod armour;
+pub mod cms;
 pub mod form;
 pub mod input;
 pub mod mail;

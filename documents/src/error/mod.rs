@@ -9,6 +9,7 @@ mod key;
 mod mismatch;
 mod network;
 mod pdf;
+mod signing;
 
 pub use encoding::{Limit, Malformed, Unsupported};
 pub use envelope::EnvelopeError;
@@ -16,6 +17,7 @@ pub use key::{KeyError, SavedError};
 pub use mismatch::Mismatch;
 pub use network::NetworkError;
 pub use pdf::{PdfError, PdfLimit};
+pub use signing::SigningError;
 
 use crate::verdict::Verdict;
 use std::io;
@@ -101,6 +103,46 @@ pub enum Error {
     /// A time-stamping authority refused, for these reasons of its own.
     #[error("the authority refuses{}", .0.iter().map(|why| format!(": {why}")).collect::<String>())]
     StampRefused(Vec<String>),
+    /// A signature was not made.
+    #[error(transparent)]
+    Signing(#[from] SigningError),
+    /// The time-stamping authority gave no sound stamp, so no signature was made.
+    #[error("no time stamp: {url}: {cause}")]
+    NoStamp {
+        /// The authority's address, without any password.
+        url: String,
+        /// What went wrong.
+        cause: Box<Error>,
+    },
+    /// A signer cannot be added, since one that is there already is wrong.
+    #[error("an earlier signer: {0}")]
+    EarlierSigner(Mismatch),
+    /// A digest that the caller computed has the wrong number of bytes.
+    #[error("the digest has {found} bytes, and must have {expected}")]
+    DigestLength {
+        /// The size of the algorithm's digests.
+        expected: usize,
+        /// The size of this one.
+        found: usize,
+    },
+    /// The content's digest by this algorithm is needed, and the content cannot be read again.
+    #[error("the content's digest by {0} is not at hand")]
+    DigestNotAtHand(String),
+    /// A request over the network failed.
+    #[error(transparent)]
+    Network(#[from] NetworkError),
+    /// An OCSP responder refused, with this `OCSPResponseStatus`.
+    #[error("the responder refuses, with status {0}")]
+    ResponderRefused(u8),
+    /// An OCSP response or a time stamp does not repeat the request's nonce.
+    #[error("the answer is to another request")]
+    AnswerToAnotherRequest,
+    /// An OCSP response or a CRL that was fetched does not bear on the certificate.
+    #[error("the answer is about another certificate or issuer")]
+    AnswerAboutAnother,
+    /// What was fetched as a CRL is none.
+    #[error("the answer is not a CRL")]
+    NotACrl,
     /// The provider refused an operation.
     #[error(transparent)]
     Provider(#[from] gostrs::ops::Error),
@@ -114,7 +156,8 @@ impl Error {
     /// [`Verdict::Unreadable`] if it only stopped the work.
     pub fn verdict(&self) -> Verdict {
         match self {
-            Self::Mismatch(_) => Verdict::Invalid,
+            Self::Mismatch(_) | Self::EarlierSigner(_) => Verdict::Invalid,
+            Self::Signing(SigningError::KeyUsage(_)) => Verdict::Invalid,
             Self::Envelope(error) if error.is_mismatch() => Verdict::Invalid,
             Self::Within { cause, .. } => cause.verdict(),
             _ => Verdict::Unreadable,

@@ -6,7 +6,7 @@ use crate::asn1::oid;
 use crate::asn1::signed::Attributes;
 use crate::error::{Result, Unsupported};
 use crate::sink::{Sink, discard};
-use gostrs::ops::catalogue::{DIGESTS, DigestSpec, KEY_TYPES};
+use gostrs::ops::catalogue::{DIGESTS, DigestId, DigestSpec, KEY_TYPES};
 use gostrs::ops::digest::Digest;
 use openssl::hash::{Hasher, MessageDigest};
 use openssl::nid::Nid;
@@ -77,6 +77,40 @@ impl fmt::Display for Algorithm {
             Self::Gost(spec) => spec.names.first(),
             Self::Sha(nid) => nid.long_name().unwrap_or_default(),
         })
+    }
+}
+
+/// A digest algorithm, for a caller that hashes content itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DigestAlgorithm {
+    /// GOST R 34.11-2012 of 256 bits, which goes with keys of 256 bits.
+    Streebog256,
+    /// GOST R 34.11-2012 of 512 bits, which goes with keys of 512 bits.
+    Streebog512,
+    /// GOST R 34.11-94, which goes with keys of 1994 and 2001.
+    Gost94,
+}
+
+impl DigestAlgorithm {
+    /// The digest of content, in the byte order of `openssl dgst`.
+    pub fn digest(self, content: &[u8]) -> Vec<u8> {
+        let mut digest = Digest::new(self.spec());
+        digest.update(content);
+        digest.finish().to_vec()
+    }
+
+    pub(crate) fn of(spec: &DigestSpec) -> Self {
+        match spec.id {
+            DigestId::Streebog256 => Self::Streebog256,
+            DigestId::Streebog512 => Self::Streebog512,
+            DigestId::Gost94 => Self::Gost94,
+        }
+    }
+
+    pub(crate) fn spec(self) -> &'static DigestSpec {
+        let found = DIGESTS.iter().find(|spec| Self::of(spec) == self);
+        found.expect("the catalogue has every GOST digest")
     }
 }
 
@@ -202,6 +236,11 @@ impl Digests {
             size: 0,
             is_signed_attributes: false,
         }
+    }
+
+    /// Whether these are of the same content as `other`, and by at least the same algorithms.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.size == other.size && other.values.iter().all(|value| self.values.contains(value))
     }
 
     pub fn get(&self, algorithm: Algorithm) -> Option<&[u8]> {

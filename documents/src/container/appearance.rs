@@ -1,0 +1,97 @@
+//! What a file holds besides its message. Nobody has signed that, another program may show it, and
+//! rewriting the file loses it.
+
+use super::form::Form;
+use super::input::Input;
+use super::{mail, pdf};
+use crate::error::Result;
+use memchr::memmem;
+
+/// The text around a message.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Surroundings {
+    /// At most PEM's two lines.
+    Nothing,
+    /// The headers of S/MIME.
+    Headers,
+    Other,
+}
+
+/// More than the letters and dashes of any of PEM's lines.
+const LONGEST_LINE: usize = 48;
+
+impl Surroundings {
+    /// Reads the input once more to find out.
+    pub fn of(input: &mut Input) -> Result<Self> {
+        match Form::of(input)? {
+            Form::Text(_, at) => Self::of_text(input, at),
+            Form::Mail(boundary) => {
+                let content = mail::parts(input, &boundary)?.content;
+                let start = input.start()?;
+                // Mail programs pass over what stands before the first part. A PDF viewer does not.
+                let before = &start[..start.len().min(content.start as usize)];
+                Ok(if pdf::is_pdf(before) {
+                    Self::Other
+                } else {
+                    Self::Headers
+                })
+            }
+            _ => Ok(Self::Nothing),
+        }
+    }
+
+    /// The message's Base64 begins at the offset `at`.
+    fn of_text(input: &mut Input, at: u64) -> Result<Self> {
+        let before = input.read_range(0..at)?;
+        let is_base64 = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=\\".contains(byte);
+        let mut after = Vec::new();
+        input.stream_to(at..u64::MAX, &mut |piece| {
+            for byte in piece.iter().filter(|byte| !is_blank(byte)) {
+                if after.len() <= LONGEST_LINE && !(after.is_empty() && is_base64(byte)) {
+                    after.push(*byte);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(
+            match (is_pem_line(&before, "BEGIN"), is_pem_line(&after, "END")) {
+                (true, true) => Self::Nothing,
+                (false, true) if mail::is_head_of_message(&before) => Self::Headers,
+                _ => Self::Other,
+            },
+        )
+    }
+}
+
+/// Spaces, quotation, byte-order marks, no-break spaces and the zeros of UTF-16.
+fn is_blank(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || b"\0\">\xef\xbb\xbf\xfe\xff\xc2\xa0".contains(byte)
+}
+
+/// Whether the text is blank, or one of PEM's lines that begins with this word.
+fn is_pem_line(text: &[u8], word: &str) -> bool {
+    let text: String = text
+        .iter()
+        .filter(|byte| !is_blank(byte))
+        .map(|byte| char::from(*byte))
+        .collect();
+    let text = text.replace("\\n", "").replace("\\r", "");
+    let label = || {
+        text.strip_prefix("-----")?
+            .strip_prefix(word)?
+            .strip_suffix("-----")
+    };
+    let is_plain = |one: u8| one.is_ascii_uppercase() || one.is_ascii_digit() || one == b'#';
+    let fits = |label: &str| text.len() <= LONGEST_LINE && label.bytes().all(is_plain);
+    text.is_empty() || label().is_some_and(fits)
+}
+
+/// Whether the fields of a binary message hold pieces of a PDF or of a ZIP archive, such as an
+/// office document. Viewers search a file for those, wherever they are, and anyone can add them to a
+/// signature as a "certificate" or an unsigned attribute.
+pub fn hides_a_document(fields: &[u8]) -> bool {
+    let has = |mark: &[u8]| memmem::find(fields, mark).is_some();
+    // Random bytes hold a mark of four bytes now and then, so one of those alone does not count.
+    let is_archive = has(b"PK\x01\x02") && has(b"PK\x05\x06");
+    has(b"%PDF-") || has(b"endobj") || has(b"startxref") || has(b"endstream") || is_archive
+}

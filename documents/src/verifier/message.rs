@@ -1,0 +1,216 @@
+//! Checks a CMS signature, detached or with its content.
+
+use super::request::{Document, Naming, Request};
+use crate::ades::attributes::{content_stamp_digests, needed_digests, signers_digests};
+use crate::ades::evidence::Evidence;
+use crate::ades::integrity::Content;
+use crate::ades::policy::Policy;
+use crate::ades::validator::Validator;
+use crate::asn1::frame::Head;
+use crate::asn1::kind::Kind;
+use crate::asn1::oid;
+use crate::asn1::signed::Tail;
+use crate::container::appearance::{Surroundings, hides_a_document};
+use crate::container::cms::{self, Message};
+use crate::container::form::Form;
+use crate::container::input::Input;
+use crate::container::{mail, pdf};
+use crate::error::{Error, Mismatch};
+use crate::pki::digest::{Algorithm, Digests};
+use crate::report::{Finding, Location, Report};
+use crate::sink::{Sink, discard};
+
+pub fn check(
+    policy: &Policy,
+    input: &mut Input,
+    request: Request,
+    report: &mut Report,
+) -> Result<(), Finding> {
+    let is_shown_as_it_is = !request.has_document() && request.content.is_none();
+    let Request {
+        document,
+        mut content,
+        naming,
+    } = request;
+    let sink: Sink = &mut |piece| {
+        content.as_mut().map_or(Ok(()), |writer| {
+            writer.write_all(piece).map_err(Error::write)
+        })
+    };
+    let form = Form::of(input)?;
+    let looks_like_pdf = pdf::is_pdf(input.start()?);
+    let looks_like_other_mail = mail::is_other_mail(input.start()?);
+    let mut message = Message::read(input, &[], sink)?.map_err(Finding::OtherMessage)?;
+    let tail = (message.head.kind == Kind::Signed)
+        .then(|| Tail::parse(&message.tail))
+        .transpose()?;
+    let announced = cms::announced(&message.head)?;
+    if message.head.has_content {
+        compare_with_document(&message, &announced, document, report)?;
+        let unannounced = tail
+            .iter()
+            .flat_map(content_stamp_digests)
+            .filter(|one| !announced.contains(one));
+        let unannounced: Vec<_> = unannounced.collect();
+        if !unannounced.is_empty() && input.size()?.is_some() {
+            let again =
+                Message::read(input, &unannounced, &mut discard)?.map_err(Finding::OtherMessage)?;
+            message.digests = Some(again.digests)
+                .filter(|new| new.agrees_with(&message.digests))
+                .ok_or(Error::Changed)?;
+        }
+    } else if tail.as_ref().is_none_or(|tail| !tail.signers.is_empty()) {
+        message.digests = detached_digests(tail.as_ref(), &announced, document, sink, report)?;
+    }
+    let Some(tail) = tail else {
+        return Err(Finding::OnlyADigest {
+            matches: cms::digest_matches(&message.head, &message.tail, &message.digests)?,
+        });
+    };
+    check_signers(policy, &message.head, &tail, &message.digests, report)?;
+    if !(is_shown_as_it_is && message.head.has_content) || report.signers.is_empty() {
+        return Ok(());
+    }
+    let hides_one = [&message.head.fields, &message.tail]
+        .iter()
+        .any(|fields| hides_a_document(fields));
+    if matches!(form, Form::Binary(_)) && (hides_one || looks_like_pdf && naming != Naming::Message)
+    {
+        return Err(Finding::AlsoADocument);
+    }
+    if looks_like_other_mail {
+        return Err(Finding::UnsignedText);
+    }
+    check_appearance(input, naming, report)
+}
+
+/// Compares the content that a message holds with the document that came with it, if any did.
+fn compare_with_document(
+    message: &Message,
+    announced: &[Algorithm],
+    document: Document,
+    report: &mut Report,
+) -> Result<(), Finding> {
+    report.content = Some(Location::InSignature);
+    report.size = Some(message.digests.size);
+    let is_same = |document: &mut Input| {
+        cms::hash_document(document, announced, &mut discard).map(|own| own == message.digests)
+    };
+    let matches = match document {
+        Document::None => return Ok(()),
+        Document::Beside(document) => {
+            // A stream is left alone, since reading one may never end.
+            if let Ok(Some(size)) = document.size() {
+                let differs =
+                    size != message.digests.size || matches!(is_same(document), Ok(false));
+                report
+                    .findings
+                    .extend(differs.then_some(Finding::OtherFileBeside));
+            }
+            return Ok(());
+        }
+        Document::Named(document) => is_same(document).map_err(Finding::DocumentUnreadable)?,
+        Document::Digest(algorithm, digest) => {
+            let algorithm = Algorithm::Gost(algorithm.spec());
+            message
+                .digests
+                .get(algorithm)
+                .ok_or(Error::DigestNotAtHand(algorithm.to_string()))?
+                == digest
+        }
+    };
+    report.content = Some(Location::Document);
+    report
+        .findings
+        .extend((!matches).then(|| Mismatch::AttachedContent.into()));
+    Ok(())
+}
+
+/// The digests of the document of a detached message. DigestedData has no `tail` of signers.
+fn detached_digests(
+    tail: Option<&Tail>,
+    announced: &[Algorithm],
+    document: Document,
+    sink: Sink,
+    report: &mut Report,
+) -> Result<Digests, Finding> {
+    let digests = match document {
+        Document::None => return Err(Finding::NoDocument),
+        Document::Named(document) | Document::Beside(document) => {
+            report.content = Some(Location::Document);
+            let algorithms = tail.map_or_else(|| announced.to_vec(), needed_digests);
+            let digests =
+                cms::hash_document(document, &algorithms, sink).map_err(|error| match error {
+                    Error::Write(_) => error.into(),
+                    _ => Finding::DocumentUnreadable(error),
+                })?;
+            report.size = Some(digests.size);
+            digests
+        }
+        Document::Digest(algorithm, digest) => {
+            report.content = Some(Location::Document);
+            let spec = algorithm.spec();
+            if digest.len() != spec.size {
+                return Err(Error::DigestLength {
+                    expected: spec.size,
+                    found: digest.len(),
+                }
+                .into());
+            }
+            let used = tail.map_or_else(|| announced.to_vec(), signers_digests);
+            if let Some(other) = used.into_iter().find(|one| *one != Algorithm::Gost(spec)) {
+                return Err(Error::DigestNotAtHand(other.to_string()).into());
+            }
+            Digests::given(Algorithm::Gost(spec), digest)
+        }
+    };
+    Ok(digests)
+}
+
+/// Validates every signer of a message whose content has these digests.
+pub fn check_signers(
+    policy: &Policy,
+    head: &Head,
+    tail: &Tail,
+    digests: &Digests,
+    report: &mut Report,
+) -> Result<(), Finding> {
+    let content_type = head.content_type()?;
+    report
+        .findings
+        .extend(tail.signers.is_empty().then_some(Finding::NoSigner));
+    report
+        .findings
+        .extend((content_type != oid::DATA).then(|| Finding::ContentType(content_type.clone())));
+    let mut evidence = Evidence::default();
+    evidence.add_message(tail, Some(&policy.trust))?;
+    let validator = Validator::new(policy, evidence);
+    let content = Content {
+        digests,
+        content_type: Some(&content_type),
+    };
+    report.signers = tail
+        .signers
+        .iter()
+        .map(|signer| validator.signer(*signer, content, None))
+        .collect();
+    Ok(())
+}
+
+/// Says so if a person who opens this message as a document may see text that nobody signed.
+pub fn check_appearance(
+    input: &mut Input,
+    naming: Naming,
+    report: &mut Report,
+) -> Result<(), Finding> {
+    if naming == Naming::Message {
+        return Ok(());
+    }
+    if input.size()?.is_some() && Surroundings::of(input)? == Surroundings::Other {
+        return Err(Finding::UnsignedText);
+    }
+    report
+        .findings
+        .extend((naming == Naming::Document).then_some(Finding::ShownOtherwise));
+    Ok(())
+}
