@@ -5,6 +5,8 @@
 mod ades;
 mod asn1;
 mod container;
+pub mod describe;
+pub mod envelope;
 pub mod error;
 pub mod keys;
 #[allow(unsafe_code)]
@@ -21,6 +23,8 @@ pub use asn1::kind::Kind;
 pub use asn1::name::Name;
 pub use container::form::Form;
 pub use container::input::Input;
+pub use describe::describe;
+pub use envelope::{decrypt, encrypt};
 pub use error::{Error, Result};
 pub use keys::Identity;
 pub use network::Network;

@@ -9,6 +9,10 @@ use crate::ops::{Reason, Result};
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::{mem, slice};
 
+/// The name under which a library that has the provider built in loads it. That instance takes no
+/// setting from the environment, and installs only the light bridge.
+pub const BUILT_IN: &CStr = c"gostrs-built-in";
+
 /// `OSSL_CORE_HANDLE`.
 pub enum Handle {}
 
@@ -110,6 +114,15 @@ impl Core {
     /// The settings, from the environment or else the config section. A program that runs with
     /// more rights than its caller ignores the environment.
     pub fn settings(&self) -> Settings {
+        if self
+            .configured(c"provider-name")
+            .is_some_and(|name| name.as_bytes() == BUILT_IN.to_bytes())
+        {
+            return Settings {
+                bridge: Ok(settings::Level::Light),
+                ..Settings::default()
+            };
+        }
         let mut settings = Settings::read(|(name, variable): settings::Name| {
             // SAFETY: the name is a C string, and the result is NULL or one, copied at once.
             let value = unsafe {

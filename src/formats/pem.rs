@@ -19,16 +19,31 @@ pub fn decode(body: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
     Some(bytes)
 }
 
-/// A whole block.
-pub fn encode(label: &str, der: &[u8]) -> Zeroizing<Vec<u8>> {
-    let body = Zeroizing::new(Base64::encode_string(der));
-    // Room for all of it, so that growing leaves no copy behind.
-    let mut text = Zeroizing::new(Vec::with_capacity(2 * (body.len() + label.len()) + 32));
-    text.extend(format!("-----BEGIN {label}-----\n").bytes());
+/// Turns digits, with no padding or white space, into their bytes. The spare bits of the last
+/// digit are ignored. With room for three more bytes, the buffer is not moved.
+pub fn decode_digits(buffer: &mut Vec<u8>) -> Option<()> {
+    let len = buffer.len() * 3 / 4;
+    buffer.resize(buffer.len().next_multiple_of(4), b'A');
+    Base64::decode_in_place(buffer).ok()?;
+    buffer.truncate(len);
+    Some(())
+}
+
+/// Appends the Base64 of `bytes`, in lines of 64 digits.
+pub fn push_lines(text: &mut Vec<u8>, bytes: &[u8]) {
+    let body = Zeroizing::new(Base64::encode_string(bytes));
     for line in body.as_bytes().chunks(64) {
         text.extend(line);
         text.push(b'\n');
     }
+}
+
+/// A whole block.
+pub fn encode(label: &str, der: &[u8]) -> Zeroizing<Vec<u8>> {
+    // Room for all of it, so that growing leaves no copy behind.
+    let mut text = Zeroizing::new(Vec::with_capacity(2 * (der.len() + label.len()) + 64));
+    text.extend(format!("-----BEGIN {label}-----\n").bytes());
+    push_lines(&mut text, der);
     text.extend(format!("-----END {label}-----\n").bytes());
     text
 }

@@ -1,25 +1,57 @@
-//! Messages as text: PEM under any label, bare Base64 and the body of an S/MIME part.
+//! The one reader of Base64, for messages and keys: PEM under any label, bare Base64 and the body
+//! of an S/MIME part.
 //!
 //! Base64 is ASCII, and in any encoding of a text only zeros stand between ASCII characters, so
 //! passing over zeros and high bytes reads UTF-16, byte-order marks and no-break spaces alike.
 
 use crate::asn1::kind::Kind;
 use crate::error::{Error, Malformed, Result};
-use crate::sink::Sink;
-use base64::Engine;
-use base64::engine::general_purpose::{GeneralPurpose, NO_PAD, STANDARD};
-use std::io::{self, BufRead, Read};
+use crate::sink::{Sink, writing};
+use gostrs::formats::pem;
+use gostrs::ops::Secret;
+use std::io::{self, BufRead, Read, Write};
 
 /// A message begins within this many bytes of its file's start.
 pub const WINDOW: usize = 64 << 10;
 
-const LENIENT: GeneralPurpose = GeneralPurpose::new(
-    &base64::alphabet::STANDARD,
-    NO_PAD.with_decode_allow_trailing_bits(true),
-);
-
+/// It has no branch and no table, since the digits may be those of a private key.
 fn is_digit(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'+' || byte == b'/'
+    let is_letter = (byte | 0x20).wrapping_sub(b'a') < 26;
+    // A slash comes just before the ten figures.
+    is_letter | (byte.wrapping_sub(b'/') < 11) | (byte == b'+')
+}
+
+/// How many digits the text begins with.
+fn count_digits(text: &[u8]) -> usize {
+    let all_digits = |block: &&[u8; 16]| block.iter().fold(true, |all, byte| all & is_digit(*byte));
+    let blocks = 16 * text.as_chunks().0.iter().take_while(all_digits).count();
+    blocks
+        + text[blocks..]
+            .iter()
+            .take_while(|byte| is_digit(**byte))
+            .count()
+}
+
+/// Makes room in a buffer without leaving a copy of it behind.
+fn reserve(buffer: &mut Secret, more: usize) {
+    if buffer.capacity() - buffer.len() < more {
+        let mut larger = Secret::new(Vec::with_capacity(buffer.len() + more + 4));
+        larger.extend_from_slice(buffer);
+        *buffer = larger;
+    }
+}
+
+/// Decodes a text that is nothing but Base64 and what [`Decoder`] passes over.
+pub fn decode(text: &[u8]) -> Option<Secret> {
+    let mut decoder = Decoder::new(text);
+    let mut bytes = Secret::new(Vec::with_capacity(text.len()));
+    while !decoder.source.is_empty() {
+        decoder.refill().ok().filter(|()| !decoder.ended)?;
+        bytes.extend_from_slice(&decoder.ready);
+    }
+    decoder.refill().ok()?;
+    bytes.extend_from_slice(&decoder.ready);
+    decoder.digits.is_empty().then_some(bytes)
 }
 
 /// What editors and mail programs put among the digits.
@@ -68,8 +100,8 @@ fn follows_digits(text: &[u8]) -> bool {
 /// Decodes Base64 up to the first character that cannot be in it.
 pub struct Decoder<R> {
     source: R,
-    digits: Vec<u8>,
-    ready: Vec<u8>,
+    digits: Secret,
+    ready: Secret,
     taken: usize,
     escaped: bool,
     ended: bool,
@@ -79,8 +111,8 @@ impl<R: BufRead> Decoder<R> {
     pub fn new(source: R) -> Self {
         Self {
             source,
-            digits: Vec::new(),
-            ready: Vec::new(),
+            digits: Secret::default(),
+            ready: Secret::default(),
             taken: 0,
             escaped: false,
             ended: false,
@@ -89,17 +121,21 @@ impl<R: BufRead> Decoder<R> {
 
     fn refill(&mut self) -> io::Result<()> {
         let text = self.source.fill_buf()?;
-        let (mut used, mut padded) = (0, false);
+        reserve(&mut self.digits, text.len());
+        let mut used = 0;
+        let mut padded = false;
         self.ended = text.is_empty();
         while used < text.len() && !padded && !self.ended {
             let rest = &text[used..];
-            let run = rest.iter().position(|byte| !is_digit(*byte));
-            match (rest[0], run.unwrap_or(rest.len())) {
-                (0, _) => {}
+            let run = count_digits(rest);
+            // Only the first byte after a backslash is compared with letters.
+            let is_line_break = self.escaped && matches!(rest[0], b'n' | b'r');
+            match (rest[0], run) {
                 // As JSON writes line breaks and slashes.
-                (b'n' | b'r', _) if self.escaped => self.escaped = false,
-                (b'\\', _) => self.escaped = true,
-                (b'=', _) => padded = true,
+                _ if is_line_break => self.escaped = false,
+                (0, 0) => {}
+                (b'\\', 0) => self.escaped = true,
+                (b'=', 0) => padded = true,
                 (other, 0) => self.ended = !is_filler(other),
                 (_, run) => {
                     self.digits.extend_from_slice(&rest[..run]);
@@ -115,9 +151,10 @@ impl<R: BufRead> Decoder<R> {
         };
         self.ready.clear();
         self.taken = 0;
-        let decoded = LENIENT.decode_vec(&self.digits[..whole], &mut self.ready);
-        self.digits.drain(..whole);
-        decoded.map_err(io::Error::other)
+        reserve(&mut self.ready, whole + 3);
+        self.ready.extend(self.digits.drain(..whole));
+        let decoded = pem::decode_digits(&mut self.ready);
+        decoded.ok_or_else(|| io::Error::other(Error::from(Malformed::CutShort)))
     }
 
     /// A second message would be taken as checked with the first.
@@ -183,15 +220,27 @@ impl Encoder {
     }
 
     fn lines(&mut self, len: usize, sink: Sink) -> Result<()> {
-        let mut text = String::new();
+        let mut text = Vec::with_capacity(len * 3 / 2 + 32);
         if !std::mem::replace(&mut self.begun, true) {
-            text += "-----BEGIN CMS-----\n";
+            text.extend(b"-----BEGIN CMS-----\n");
         }
-        for line in self.waiting[..len].chunks(Self::LINE) {
-            STANDARD.encode_string(line, &mut text);
-            text.push('\n');
-        }
+        pem::push_lines(&mut text, &self.waiting[..len]);
         self.waiting.drain(..len);
-        sink(text.as_bytes())
+        sink(&text)
     }
+}
+
+/// Writes the message that `make` gives to its sink, as PEM or as it is.
+pub fn write_message<T>(
+    as_pem: bool,
+    output: impl Write,
+    make: impl FnOnce(Sink) -> Result<T>,
+) -> Result<T> {
+    let mut output = writing(output);
+    if !as_pem {
+        return make(&mut output);
+    }
+    let mut encoder = Encoder::default();
+    let made = make(&mut |bytes| encoder.write(bytes, &mut output))?;
+    encoder.finish(&mut output).map(|()| made)
 }

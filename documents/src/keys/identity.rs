@@ -1,5 +1,6 @@
 //! A private key with its certificates.
 
+use super::container;
 use super::contents::Contents;
 use super::key::PrivateKey;
 use super::password::Passwords;
@@ -64,6 +65,16 @@ impl Identity {
         };
         contents.order_certificates();
         Self::from_contents(contents)
+    }
+
+    /// Adds only those of these certificates that the key needs: its own, unless it has one, and
+    /// its issuers'.
+    pub fn with_chain_from(self, pool: Vec<Certificate>) -> Result<Self> {
+        let lacks_own = self.certificate.is_none();
+        let pool = [&self.others[..], &pool].concat();
+        let is_own = |one: &Certificate| lacks_own && self.key.belongs_to(one);
+        let chain = container::chain(self.certificate.clone(), pool, is_own);
+        self.with_certificates(chain)
     }
 
     /// The key's own certificate, if it was given.

@@ -1,9 +1,9 @@
 //! Keys and certificates as Windows tools, mail and web portals save them.
 
+use crate::container::armour;
 use crate::error::SavedError;
 use der::asn1::AnyRef;
 use der::{Decode, Reader, SliceReader};
-use gostrs::formats::pem;
 use zeroize::Zeroizing;
 
 type Bytes = Zeroizing<Vec<u8>>;
@@ -102,7 +102,7 @@ fn bare(text: &[u8]) -> Option<Vec<Bytes>> {
 }
 
 fn base64(text: &[u8]) -> Option<Vec<Bytes>> {
-    binary(&pem::decode(text)?)
+    binary(&armour::decode(text)?)
 }
 
 fn find(text: &[u8], word: &[u8]) -> Option<usize> {

@@ -1,11 +1,33 @@
 //! Starts the provider, which is built in.
+//!
+//! The library is a guest in the program's default context. It lets the program's config load as
+//! it would anyway, takes no provider away, and installs no ENGINE.
 
+use super::queue::take_errors;
 use crate::error::{Error, Result};
+use gostrs::ffi::core::BUILT_IN;
+use gostrs::ffi::params::{List, Requests};
 use gostrs::ffi::sys;
-use openssl::error::ErrorStack;
 use openssl::provider::Provider;
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr;
 use std::sync::OnceLock;
+
+type Visit = unsafe extern "C" fn(*mut sys::OSSL_PROVIDER, *mut c_void) -> c_int;
+
+unsafe extern "C" {
+    fn OSSL_PROVIDER_add_builtin(
+        context: *mut sys::OSSL_LIB_CTX,
+        name: *const c_char,
+        init: *const (),
+    ) -> c_int;
+    fn OSSL_PROVIDER_get_params(provider: *const sys::OSSL_PROVIDER, requests: Requests) -> c_int;
+    fn OSSL_PROVIDER_do_all(
+        context: *mut sys::OSSL_LIB_CTX,
+        visit: Visit,
+        argument: *mut c_void,
+    ) -> c_int;
+}
 
 /// Makes GOST keys and digests known to libcrypto's default context, once for the process.
 pub fn start() -> Result<()> {
@@ -14,24 +36,40 @@ pub fn start() -> Result<()> {
 }
 
 fn load() -> Result<()> {
-    unsafe extern "C" {
-        fn OSSL_PROVIDER_add_builtin(
-            context: *mut u8,
-            name: *const std::ffi::c_char,
-            init: *const (),
-        ) -> i32;
+    openssl::init();
+    if is_loaded_with_bridge() {
+        return Ok(());
     }
+    let init = gostrs::provider::provider_init as *const ();
     // SAFETY: NULL is the default context, the name is a C string, and the function is an
     // `OSSL_provider_init_fn`.
-    unsafe {
-        if sys::OSSL_PROVIDER_available(ptr::null_mut(), c"gostrs".as_ptr()) == 1 {
-            return Ok(());
-        }
-        let init = gostrs::provider::provider_init as *const ();
-        if OSSL_PROVIDER_add_builtin(ptr::null_mut(), c"gostrs".as_ptr(), init) != 1 {
-            return Err(Error::from(ErrorStack::get()));
-        }
+    if unsafe { OSSL_PROVIDER_add_builtin(ptr::null_mut(), BUILT_IN.as_ptr(), init) } != 1 {
+        return Err(Error::Libcrypto(take_errors()));
     }
-    std::mem::forget(Provider::try_load(None, "gostrs", true)?);
+    // It is never unloaded, since keys and certificates may outlive any owner.
+    std::mem::forget(Provider::try_load(None, &BUILT_IN.to_string_lossy(), true)?);
     Ok(())
+}
+
+/// Whether the program or its config has loaded gostrs, under any name, with the bridge that
+/// libcrypto needs for GOST certificates and PFX files.
+fn is_loaded_with_bridge() -> bool {
+    unsafe extern "C" fn visit(provider: *mut sys::OSSL_PROVIDER, found: *mut c_void) -> c_int {
+        // SAFETY: the provider is active during the walk, and answers with C strings.
+        let text = |name: &'static CStr| unsafe {
+            List::ask_text(name, |requests| {
+                _ = OSSL_PROVIDER_get_params(provider, requests)
+            })
+        };
+        let has_bridge = || text(c"bridge").is_some_and(|state| !state.starts_with("off"));
+        if text(c"name").as_deref() == Some("gostrs") && has_bridge() {
+            // SAFETY: `found` is the `bool` below.
+            unsafe { *found.cast::<bool>() = true };
+        }
+        1
+    }
+    let mut found = false;
+    // SAFETY: NULL is the default context, and `visit` takes this argument.
+    unsafe { OSSL_PROVIDER_do_all(ptr::null_mut(), visit, (&raw mut found).cast()) };
+    found
 }

@@ -235,7 +235,7 @@ impl Certificate {
 
     /// Whether its name and key identifier are those that `subject` gives for its issuer. The
     /// signature is not checked.
-    pub(crate) fn may_have_issued(&self, subject: &Self) -> bool {
+    pub fn may_have_issued(&self, subject: &Self) -> bool {
         let identifiers = self
             .key_identifier()
             .zip(subject.authority_key_identifier());
