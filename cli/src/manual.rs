@@ -1,35 +1,33 @@
 //! `gostrs manual`: the man page and the shells' completions, made from the command's definition.
 //! Installing runs it, so the help does not list it.
 
-use crate::Result;
-use clap::{Arg, ArgMatches, Command};
+use crate::failure::Result;
+use crate::terminal::Stream;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 use std::io::{self, Write};
 
-pub fn command() -> Command {
-    let format = Arg::new("format").required(true);
-    Command::new("manual")
-        .about("Print the man page, or a shell's completions")
-        .arg(format.value_parser(["man", "bash", "zsh", "fish"]))
-        .hide(true)
+#[derive(clap::Args)]
+pub struct Args {
+    #[arg(value_parser = ["man", "bash", "zsh", "fish"])]
+    format: String,
 }
 
-pub fn run(matches: &ArgMatches) -> Result<()> {
-    let mut out = Vec::new();
-    let format = matches.get_one::<String>("format");
-    match format.and_then(|format| format.parse::<Shell>().ok()) {
-        Some(shell) => clap_complete::generate(shell, &mut crate::definition(), "gostrs", &mut out),
-        None => page(&mut out).map_err(|error| error.to_string())?,
+impl Args {
+    pub fn run(self, mut definition: Command) -> Result<()> {
+        let mut out = Vec::new();
+        match self.format.parse::<Shell>() {
+            Ok(shell) => clap_complete::generate(shell, &mut definition, "gostrs", &mut out),
+            Err(_) => page(definition, &mut out)?,
+        }
+        Ok(Stream::Out.write(&out)?)
     }
-    io::stdout()
-        .write_all(&out)
-        .map_err(|error| error.to_string())
 }
 
 /// One page, with a section for each subcommand.
-fn page(out: &mut Vec<u8>) -> io::Result<()> {
-    let mut command = crate::definition().disable_help_subcommand(true);
+fn page(definition: Command, out: &mut Vec<u8>) -> io::Result<()> {
+    let mut command = definition.disable_help_subcommand(true);
     command.build();
     let man = Man::new(command.clone());
     man.render_title(out)?;

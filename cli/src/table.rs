@@ -1,35 +1,45 @@
 //! Lines of a label and a value, for people. Every value is escaped, since most come from files.
 
-use crate::message::name::{self, Name, escaped};
-use crate::pki::Cert;
+use crate::terminal::{Stream, escaped};
+use gostrs_documents::{Certificate, Lapse, Name};
 use std::fmt::Display;
+use std::io;
 
 #[derive(Default)]
 pub struct Table {
-    pub text: String,
+    text: String,
     depth: usize,
 }
 
 /// The fields of a name, beside the name itself: their labels, keys in JSON, and OIDs.
 pub const PARTICULARS: [(&str, &str, &str); 8] = [
-    ("title", "title", name::TITLE),
-    ("organisation", "organisation", name::ORGANISATION),
-    ("INN", "inn", name::INN),
-    ("INN (company)", "innle", name::INNLE),
-    ("OGRN", "ogrn", name::OGRN),
-    ("OGRNIP", "ogrnip", name::OGRNIP),
-    ("SNILS", "snils", name::SNILS),
-    ("e-mail", "email", name::EMAIL),
+    ("title", "title", Name::TITLE),
+    ("organisation", "organisation", Name::ORGANISATION),
+    ("INN", "inn", Name::INN),
+    ("INN (company)", "innle", Name::INNLE),
+    ("OGRN", "ogrn", Name::OGRN),
+    ("OGRNIP", "ogrnip", Name::OGRNIP),
+    ("SNILS", "snils", Name::SNILS),
+    ("e-mail", "email", Name::EMAIL),
 ];
+
+/// Says how a time lies outside a certificate's validity.
+pub fn lapse(certificate: &Certificate, lapse: Lapse) -> String {
+    let name = certificate.name();
+    match lapse {
+        Lapse::NotYet(start) => format!("the certificate of {name} is valid only from {start}"),
+        Lapse::Ended(end) => format!("the certificate of {name} expired on {end}"),
+    }
+}
 
 impl Table {
     pub fn line(&mut self, text: impl Display) {
-        let (indent, text) = ("  ".repeat(self.depth), escaped(&text.to_string()));
-        self.text += &format!("{indent}{text}\n");
+        let indent = "  ".repeat(self.depth);
+        self.text += &format!("{indent}{}\n", escaped(&text.to_string()));
     }
 
-    pub fn append(&mut self, other: &Self) {
-        other.text.lines().for_each(|line| self.line(line));
+    pub fn print(&self, stream: Stream) -> io::Result<()> {
+        stream.write(self.text.as_bytes())
     }
 
     pub fn row(&mut self, label: &str, value: impl Display) {
@@ -60,13 +70,17 @@ impl Table {
         }
     }
 
-    pub fn certificate(&mut self, certificate: &Cert) {
-        self.particulars(&certificate.subject);
-        self.row("issuer", certificate.issuer.short());
-        self.row("serial", name::serial(&certificate.serial));
+    pub fn certificate(&mut self, certificate: &Certificate) {
+        self.particulars(certificate.subject());
+        self.row("issuer", certificate.issuer().short());
+        self.row("serial", certificate.serial());
         self.row(
             "validity",
-            format_args!("{} to {}", certificate.not_before, certificate.not_after),
+            format_args!(
+                "{} to {}",
+                certificate.not_before(),
+                certificate.not_after()
+            ),
         );
     }
 }

@@ -1,19 +1,62 @@
 //! `gostrs convert`: keys and certificates, as they were given, to PEM or a standard PFX.
 
 mod output;
-mod protection;
 
-use crate::keys::{self, Contents, Password, Reader, Reference};
-use crate::options::{self, flag};
-use crate::{Result, module};
-use clap::builder::PossibleValuesParser;
-use clap::{ArgGroup, ArgMatches, Command};
+use crate::failure::Result;
+use crate::keys::{KeyArgs, PASSWORD_FORMS, Password};
+use crate::provider;
+use crate::terminal::Stream;
+use clap::ValueEnum;
 use gostrs::formats::pem;
-use gostrs::ops::Secret;
-use output::Output;
-use protection::{CIPHERS, Protection};
-use std::io::{self, Write};
-use std::path::PathBuf;
+use gostrs_documents::keys::{Contents, KeyCipher, Keys, Protection, Reference, Secret};
+use output::Outputs;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[command(after_help = format!(
+    "With no output named, everything goes to the standard output as PEM.\n\
+     A SOURCE is {PASSWORD_FORMS}. Without one, the terminal asks."
+))]
+pub struct Args {
+    /// A container's folder, a file, or - for the standard input
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+    /// Write the private key, as PEM
+    #[arg(long, value_name = "FILE")]
+    key: Option<PathBuf>,
+    /// Write the certificates, as PEM
+    #[arg(long, value_name = "FILE")]
+    cert: Option<PathBuf>,
+    /// Write everything into one PEM file
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Write the key and certificates as a PFX
+    #[arg(long, value_name = "FILE")]
+    pfx: Option<PathBuf>,
+    #[command(flatten)]
+    keys: KeyArgs,
+    /// The password of the output
+    #[arg(long, value_name = "SOURCE")]
+    passout: Option<OsString>,
+    /// What encrypts the output
+    #[arg(long, value_name = "NAME", default_value = "aes")]
+    cipher: CipherName,
+    /// Leave the private key unencrypted
+    #[arg(long, conflicts_with_all = ["passout", "cipher"])]
+    no_encrypt: bool,
+    /// Replace files that exist
+    #[arg(long)]
+    force: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum CipherName {
+    Aes,
+    Kuznyechik,
+    Magma,
+    Gost89,
+}
 
 /// What an output holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,96 +67,64 @@ enum Form {
     Pfx,
 }
 
-const OUTPUTS: [(&str, Form, &str); 4] = [
-    ("key", Form::Keys, "Write the private key, as PEM"),
-    ("cert", Form::Certificates, "Write the certificates, as PEM"),
-    (
-        "out",
-        Form::Everything,
-        "Write everything into one PEM file",
-    ),
-    ("pfx", Form::Pfx, "Write the key and certificates as a PFX"),
-];
+impl Args {
+    pub fn run(self, module: Option<&Path>) -> Result<()> {
+        let named = [
+            (Form::Keys, &self.key),
+            (Form::Certificates, &self.cert),
+            (Form::Everything, &self.out),
+            (Form::Pfx, &self.pfx),
+        ];
+        let named = named
+            .into_iter()
+            .filter_map(|(form, path)| Some((form, path.as_deref()?)));
+        let (mut forms, paths): (Vec<Form>, Vec<&Path>) = named.unzip();
+        let outputs = Outputs::plan(&paths, &self.inputs, self.force)?;
+        if forms.is_empty() {
+            forms.push(Form::Everything);
+        }
 
-pub fn command() -> Command {
-    let output = |(name, _, help)| options::file(name, "FILE", help);
-    Command::new("convert")
-        .about("Turns a CryptoPro container, a PFX, or a file that OpenSSL will not read into PEM or a standard PFX")
-        .after_help(
-            "With no output named, everything goes to the standard output as PEM.\n\
-             A SOURCE is pass:TEXT, env:NAME, file:PATH or stdin. Without one, the terminal asks.",
-        )
-        .arg(options::input("INPUT", "A container's folder, a file, or - for the standard input").num_args(1..))
-        .args(OUTPUTS.map(output))
-        .args(keys::arguments())
-        .arg(options::source("passout", "The password of the output"))
-        .arg(
-            options::text("cipher", "NAME", "What encrypts the output")
-                .value_parser(PossibleValuesParser::new(CIPHERS.map(|cipher| cipher.word)))
-                .default_value(CIPHERS[0].word),
-        )
-        .arg(flag("no-encrypt", "Leave the private key unencrypted"))
-        .group(ArgGroup::new("encryption").args(["passout", "cipher"]).multiple(true).conflicts_with("no-encrypt"))
-        .arg(options::force())
-}
+        provider::start(module)?;
+        let keys = if forms == [Form::Certificates] {
+            Keys::Skip
+        } else {
+            Keys::OpenFiles
+        };
+        let contents = self.keys.contents(keys, &self.inputs)?;
+        forms.iter().try_for_each(|form| check(&contents, *form))?;
+        let protection = self.protection(&contents)?;
+        let mut files = Vec::new();
+        for form in forms {
+            files.push(output::File {
+                bytes: encode(&contents, form, &protection)?,
+                private: form != Form::Certificates && !contents.keys.is_empty(),
+            });
+        }
+        match paths.is_empty() {
+            true => Ok(Stream::Out.write(&files[0].bytes)?),
+            false => outputs.write(&files),
+        }
+    }
 
-pub fn run(matches: &ArgMatches) -> Result<()> {
-    let inputs = options::paths(matches, "input");
-    let named =
-        |(name, form, _): &(&str, Form, &str)| Some((*form, matches.get_one::<PathBuf>(name)?));
-    let (forms, paths): (Vec<Form>, Vec<&PathBuf>) = OUTPUTS.iter().filter_map(named).unzip();
-    let output = Output::plan(&paths, &inputs, matches.get_flag("force"))?;
-    let forms = if forms.is_empty() {
-        vec![Form::Everything]
-    } else {
-        forms
-    };
-
-    module::start(matches)?;
-    let mut reader = Reader::new(matches, forms != [Form::Certificates])?;
-    reader.refer_to_tokens();
-    for input in inputs {
-        reader.read(input)?;
+    fn protection(&self, contents: &Contents) -> Result<Protection> {
+        if contents.keys.is_empty() && !contents.references.is_empty() && self.passout.is_some() {
+            return Err(
+                "--passout: a file that refers to a token holds no secret, and takes no password"
+                    .into(),
+            );
+        }
+        if contents.keys.is_empty() || self.no_encrypt {
+            return Ok(Protection::None);
+        }
+        let cipher = match self.cipher {
+            CipherName::Aes => KeyCipher::Aes,
+            CipherName::Kuznyechik => KeyCipher::Kuznyechik,
+            CipherName::Magma => KeyCipher::Magma,
+            CipherName::Gost89 => KeyCipher::Gost89,
+        };
+        let password = Password::new("passout", self.passout.as_deref())?.choose()?;
+        Ok(Protection::Password(cipher, password))
     }
-    let contents = reader.finish()?;
-    for form in &forms {
-        check(&contents, *form)?;
-    }
-    if contents.keys.is_empty() && !contents.references.is_empty() && matches.contains_id("passout")
-    {
-        return Err(
-            "--passout: a file that refers to a token holds no secret, and takes no password"
-                .into(),
-        );
-    }
-    let protection = if contents.keys.is_empty() || matches.get_flag("no-encrypt") {
-        Protection::None
-    } else {
-        let word = matches.get_one::<String>("cipher");
-        let cipher = CIPHERS
-            .iter()
-            .find(|cipher| Some(cipher.word) == word.map(|word| &**word));
-        Protection::Password(
-            cipher.unwrap_or(&CIPHERS[0]),
-            Password::new(matches, "passout")?.choose()?,
-        )
-    };
-
-    let mut files = Vec::new();
-    for form in forms {
-        files.push(output::File {
-            bytes: encode(&contents, form, &protection)?,
-            private: form != Form::Certificates && !contents.keys.is_empty(),
-        });
-    }
-    if paths.is_empty() {
-        let mut stdout = io::stdout();
-        let written = stdout
-            .write_all(&files[0].bytes)
-            .and_then(|()| stdout.flush());
-        return written.map_err(|error| format!("standard output: {error}"));
-    }
-    output.write(&files)
 }
 
 /// Whether the inputs gave what an output needs.
@@ -140,7 +151,7 @@ fn check(contents: &Contents, form: Form) -> Result<()> {
 
 fn encode(contents: &Contents, form: Form, protection: &Protection) -> Result<Secret> {
     if form == Form::Pfx {
-        return protection.pfx(&contents.keys[0], &contents.certificates);
+        return Ok(protection.pfx(&contents.keys[0], &contents.certificates)?);
     }
     let mut blocks = Vec::new();
     if form != Form::Certificates {
@@ -155,14 +166,15 @@ fn encode(contents: &Contents, form: Form, protection: &Protection) -> Result<Se
     }
     if form != Form::Keys {
         let certificates = contents.certificates.iter();
-        blocks.extend(certificates.map(|certificate| pem::encode("CERTIFICATE", &certificate.der)));
+        blocks
+            .extend(certificates.map(|certificate| pem::encode("CERTIFICATE", certificate.der())));
     }
     if form == Form::Everything {
         blocks.extend(
             contents
                 .others
                 .iter()
-                .map(|(label, der)| pem::encode(label, der)),
+                .map(|(kind, der)| pem::encode(kind.label(), der)),
         );
     }
     let blocks: Vec<&[u8]> = blocks.iter().map(|block| block.as_slice()).collect();

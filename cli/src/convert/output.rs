@@ -1,7 +1,7 @@
 //! Writing the outputs: all of them whole, or none.
 
-use crate::Result;
-use crate::files::{Access, Draft, about, is_in_container, resolve};
+use crate::failure::Result;
+use crate::files::{Access, Draft, Kept, about};
 use gostrs::ops::Secret;
 use std::fs;
 use std::io::Write;
@@ -13,31 +13,24 @@ pub struct File {
     pub private: bool,
 }
 
-pub struct Output {
+pub struct Outputs {
     paths: Vec<PathBuf>,
     replace: bool,
 }
 
-impl Output {
+impl Outputs {
     /// Checks the paths, before any password is asked for.
-    pub fn plan(paths: &[&PathBuf], inputs: &[&Path], replace: bool) -> Result<Self> {
+    pub fn plan(paths: &[&Path], inputs: &[PathBuf], replace: bool) -> Result<Self> {
+        let kept = Kept::new(inputs);
         let mut planned = Vec::new();
         for path in paths {
-            let resolved = resolve(path).map_err(about(path))?;
-            let existing = fs::symlink_metadata(&resolved).ok();
-            let fault = if planned.contains(&resolved) {
-                "it is named for two outputs"
-            } else if is_in_container(&resolved, inputs) {
-                "it is inside the container, which is only ever read"
-            } else if existing.as_ref().is_some_and(|found| !found.is_file()) {
-                "it exists, and is not a regular file"
-            } else if existing.is_some() && !replace {
-                "it exists; --force replaces it"
-            } else {
-                planned.push(resolved);
-                continue;
-            };
-            return Err(format!("{}: {fault}", path.display()));
+            let resolved = kept.check_place(path)?;
+            if planned.contains(&resolved) {
+                return Err(about(path)("it is named for two outputs"));
+            } else if resolved.exists() && !replace {
+                return Err(about(path)("it exists; --force replaces it"));
+            }
+            planned.push(resolved);
         }
         Ok(Self {
             paths: planned,

@@ -2,20 +2,18 @@
 //! legacy method that CMS asks about recipients. The bridge gets both by relying on how libcrypto
 //! makes a key, so an OpenSSL that it has not met may undo that.
 
-use super::report::{Report, fact};
-use crate::envelope::seal::{Content, Sealer};
-use crate::envelope::wrap::Recipient;
-use crate::keys::explain;
-use crate::pki::Cert;
-use crate::{Result, libcrypto, trial};
+use super::report::Report;
+use crate::failure::Attempt;
+use crate::system::{self, describe as failed};
 use gostrs::ffi::host::Library;
 use gostrs::formats::pem;
-use gostrs::ops::catalogue::{self, KEY_TYPES};
-use gostrs::ops::key::{Generator, Key, Structure};
+use gostrs::ops::catalogue::KEY_TYPES;
+use gostrs::ops::key::{Generator, Structure};
 use gostrs::ops::settings::Settings;
+use gostrs_documents::envelope::{self, EncryptOptions, Protect};
+use gostrs_documents::{Certificate, Input};
 use openssl::asn1::Asn1Time;
 use openssl::cms::{CMSOptions, CmsContentInfo};
-use openssl::error::ErrorStack;
 use openssl::hash::MessageDigest;
 use openssl::nid::Nid;
 use openssl::pkey::{PKey, Private};
@@ -26,7 +24,7 @@ use openssl::x509::{X509, X509Builder};
 const TEXT: &[u8] = b"gostrs doctor";
 
 /// What is tried: its name, and how.
-type Step = (&'static str, fn(&Party) -> Result<()>);
+type Step = (&'static str, fn(&Party) -> Attempt<()>);
 
 /// Each level of the bridge promises some of these, from the first on.
 const STEPS: [Step; 4] = [
@@ -49,13 +47,13 @@ pub fn check(bridge: &str, report: &mut Report) {
         let run = |(name, step): &Step| step(&party).map_err(|cause| format!("{name}: {cause}"));
         promised.iter().try_for_each(run)
     };
-    match trial::run(all).flatten() {
+    match system::in_child(all).flatten() {
         Ok(()) => {
             let names: Vec<_> = promised.iter().map(|(name, _)| *name).collect();
-            fact("file keys", format_args!("work {}", names.join(", ")));
+            report.fact("file keys", format_args!("work {}", names.join(", ")));
         }
         Err(cause) => {
-            fact("file keys", "fail");
+            report.fact("file keys", "fail");
             report.fault(
                 format_args!("a key that was read from a file fails {cause}"),
                 "if that names a setting, change it; else report it with this OpenSSL's version. \
@@ -65,19 +63,18 @@ pub fn check(bridge: &str, report: &mut Report) {
     }
 }
 
-fn failed(errors: ErrorStack) -> String {
-    libcrypto::describe(&errors)
+fn explain(error: impl ToString) -> String {
+    error.to_string()
 }
 
 /// A new key and its certificate, both as libcrypto reads them from PEM.
 struct Party {
-    ours: Key,
     key: PKey<Private>,
     certificate: X509,
 }
 
 impl Party {
-    fn new() -> Result<Self> {
+    fn new() -> Attempt<Self> {
         let kind = &KEY_TYPES[2];
         let ours = Generator::new(kind)
             .generate(&mut { Library::DEFAULT })
@@ -98,14 +95,13 @@ impl Party {
         };
         Ok(Self {
             certificate: certify().map_err(failed)?,
-            ours,
             key,
         })
     }
 
-    fn is_the_providers(&self) -> Result<()> {
+    fn is_the_providers(&self) -> Attempt<()> {
         let public = self.certificate.public_key().map_err(failed)?;
-        if !libcrypto::is_provided(&self.key) || !libcrypto::is_provided(&public) {
+        if !system::is_provided(&self.key) || !system::is_provided(&public) {
             return Err("it is a legacy key".into());
         }
         (public.public_eq(&self.key).then_some(()))
@@ -113,24 +109,19 @@ impl Party {
     }
 
     /// libcrypto opens what the command has written without it.
-    fn open_ours(&self, by_agreement: bool) -> Result<()> {
-        let recipient = Recipient {
-            certificate: Cert::parse(&self.certificate.to_der().map_err(failed)?)?,
-            key: self.ours.select(true, false),
-        };
-        let content = Content {
-            size: Some(TEXT.len() as u64),
-            pour: &mut |sink| sink(TEXT),
-        };
-        let (cipher, mut der) = (catalogue::cipher("gost89").map_err(explain)?, Vec::new());
-        Sealer::new(vec![recipient], by_agreement)?.envelop(cipher, content, &mut |bytes| {
-            der.extend_from_slice(bytes);
-            Ok(())
-        })?;
+    fn open_ours(&self, by_agreement: bool) -> Attempt<()> {
+        let recipient =
+            Certificate::from_der(&self.certificate.to_der().map_err(failed)?).map_err(explain)?;
+        let mut options = EncryptOptions::default();
+        options.protect = Protect::Cipher(envelope::Cipher::Gost89);
+        options.key_agreement = by_agreement;
+        let mut der = Vec::new();
+        envelope::encrypt(&mut Input::bytes(TEXT), &[recipient], &options, &mut der)
+            .map_err(explain)?;
         self.open(&der)
     }
 
-    fn write(&self) -> Result<()> {
+    fn write(&self) -> Attempt<()> {
         let cipher = Cipher::from_nid(Nid::ID_GOST28147_89);
         let cipher = cipher.ok_or("OpenSSL does not know gost89's name")?;
         let write = || {
@@ -141,7 +132,7 @@ impl Party {
         self.open(&write().map_err(failed)?)
     }
 
-    fn open(&self, der: &[u8]) -> Result<()> {
+    fn open(&self, der: &[u8]) -> Attempt<()> {
         let open = |message: CmsContentInfo| message.decrypt(&self.key, &self.certificate);
         let text = CmsContentInfo::from_der(der)
             .and_then(open)

@@ -1,34 +1,16 @@
 //! The specifications' examples, computed through libcrypto by whatever it has loaded.
 
-use crate::Result;
-use crate::libcrypto::{check, own};
-use gostrs::ffi::asn1::Owned;
-use gostrs::ffi::params::{List, Params};
+use crate::failure::Attempt;
+use crate::system::{self, describe};
+use gostrs::ffi::params::List;
 use gostrs::ops::hex;
-use openssl_sys::{self as ssl, EVP_MD, EVP_MD_CTX, EVP_PKEY, OSSL_LIB_CTX};
-use std::ffi::{CStr, c_char, c_int, c_long};
-use std::ptr::{null, null_mut};
-
-unsafe extern "C" {
-    fn EVP_DigestInit_ex2(ctx: *mut EVP_MD_CTX, digest: *const EVP_MD, params: Params) -> c_int;
-    fn EVP_Q_mac(
-        library: *mut OSSL_LIB_CTX,
-        name: *const c_char,
-        properties: *const c_char,
-        digest: *const c_char,
-        params: Params,
-        key: *const u8,
-        key_len: usize,
-        data: *const u8,
-        data_len: usize,
-        out: *mut u8,
-        room: usize,
-        len: *mut usize,
-    ) -> *mut u8;
-}
-
-/// Room for the longest answer, and a block more.
-const ROOM: usize = 128;
+use openssl::cipher::Cipher;
+use openssl::cipher_ctx::CipherCtx;
+use openssl::md::Md;
+use openssl::md_ctx::MdCtx;
+use openssl::pkey::{PKey, Private};
+use openssl::pkey_ctx::PkeyCtx;
+use std::ffi::CStr;
 
 /// RFC 6986 section 10.1.
 const STREEBOG_MESSAGE: &str = "012345678901234567890123456789012345678901234567890123456789012";
@@ -53,7 +35,7 @@ const HMAC: [&str; 2] = [
 ];
 
 /// An algorithm, how to run it, and its answer in the order of bytes that OpenSSL gives.
-type Example = (&'static CStr, fn(&CStr) -> Result<Vec<u8>>, &'static str);
+type Example = (&'static CStr, fn(&CStr) -> Attempt<Vec<u8>>, &'static str);
 
 const EXAMPLES: [Example; 10] = [
     (
@@ -116,7 +98,7 @@ const EXAMPLES: [Example; 10] = [
 ];
 
 /// Returns how many examples there are, or the first that fails.
-pub fn run() -> Result<usize> {
+pub fn run() -> Attempt<usize> {
     for (name, compute, expected) in EXAMPLES {
         let failed = |cause: &str| format!("{}: {cause}", name.to_string_lossy());
         if compute(name).map_err(|cause| failed(&cause))? != bytes(expected)? {
@@ -127,128 +109,72 @@ pub fn run() -> Result<usize> {
     Ok(EXAMPLES.len() + 1)
 }
 
-fn bytes(text: &str) -> Result<Vec<u8>> {
+fn bytes(text: &str) -> Attempt<Vec<u8>> {
     Ok(hex::decode(text).map_err(|error| error.detail)?.to_vec())
 }
 
-fn le_bytes_of_number(text: &str) -> Result<Vec<u8>> {
+fn le_bytes_of_number(text: &str) -> Attempt<Vec<u8>> {
     Ok(bytes(text)?.into_iter().rev().collect())
 }
 
-fn digest(name: &CStr, options: List, message: &str) -> Result<Vec<u8>> {
-    let (mut out, mut len) = ([0; ROOM], 0);
-    // SAFETY: the objects are new, the input is a slice, and no digest is longer than `out`.
-    unsafe {
-        let digest = own(
-            ssl::EVP_MD_fetch(null_mut(), name.as_ptr(), null()),
-            ssl::EVP_MD_free,
-        )?;
-        let owner = own(ssl::EVP_MD_CTX_new(), ssl::EVP_MD_CTX_free)?;
-        let ctx = owner.as_ptr();
-        check(EVP_DigestInit_ex2(ctx, digest.as_ptr(), options.params()))?;
-        check(ssl::EVP_DigestUpdate(
-            ctx,
-            message.as_ptr().cast(),
-            message.len(),
-        ))?;
-        check(ssl::EVP_DigestFinal_ex(ctx, out.as_mut_ptr(), &mut len))?;
-    }
-    Ok(out[..len as usize].to_vec())
+fn digest(name: &CStr, options: List, message: &str) -> Attempt<Vec<u8>> {
+    let digest = Md::fetch(None, &name.to_string_lossy(), None).map_err(describe)?;
+    let mut context = MdCtx::new().map_err(describe)?;
+    system::start_digest(&mut context, &digest, &options)?;
+    let mut out = vec![0; digest.size()];
+    context
+        .digest_update(message.as_bytes())
+        .map_err(describe)?;
+    context.digest_final(&mut out).map_err(describe)?;
+    Ok(out)
 }
 
-fn encrypt(name: &CStr, [key, text]: [&str; 2], iv: &str) -> Result<Vec<u8>> {
-    let (key, text, mut iv) = (bytes(key)?, bytes(text)?, bytes(iv)?);
-    let (mut out, mut len) = ([0; ROOM], 0);
-    iv.resize(ROOM, 0);
-    // SAFETY: the objects are new, the key is as long as these ciphers', the IV is longer, and
-    // `out` has room for the text and a block.
-    unsafe {
-        let cipher = ssl::EVP_CIPHER_fetch(null_mut(), name.as_ptr(), null());
-        let cipher = own(cipher, ssl::EVP_CIPHER_free)?;
-        let owner = own(ssl::EVP_CIPHER_CTX_new(), ssl::EVP_CIPHER_CTX_free)?;
-        let (ctx, cipher, size) = (owner.as_ptr(), cipher.as_ptr(), text.len() as c_int);
-        check(ssl::EVP_EncryptInit_ex(
-            ctx,
-            cipher,
-            null_mut(),
-            key.as_ptr(),
-            iv.as_ptr(),
-        ))?;
-        check(ssl::EVP_EncryptUpdate(
-            ctx,
-            out.as_mut_ptr(),
-            &mut len,
-            text.as_ptr(),
-            size,
-        ))?;
-    }
-    Ok(out[..len as usize].to_vec())
+fn encrypt(name: &CStr, [key, text]: [&str; 2], iv: &str) -> Attempt<Vec<u8>> {
+    let cipher = Cipher::fetch(None, &name.to_string_lossy(), None).map_err(describe)?;
+    let mut iv = bytes(iv)?;
+    iv.resize(cipher.iv_length(), 0);
+    let mut context = CipherCtx::new().map_err(describe)?;
+    context
+        .encrypt_init(Some(&cipher), Some(&bytes(key)?), Some(&iv))
+        .map_err(describe)?;
+    let mut out = Vec::new();
+    context
+        .cipher_update_vec(&bytes(text)?, &mut out)
+        .map_err(describe)?;
+    Ok(out)
 }
 
-fn mac(name: &CStr, digest: Option<&CStr>, [key, text]: [&str; 2]) -> Result<Vec<u8>> {
-    let (key, text, options) = (bytes(key)?, bytes(text)?, List::default());
-    let (mut out, mut len) = ([0; ROOM], 0);
-    // SAFETY: the names are C strings or NULL, and each pointer comes with its length.
-    let done = unsafe {
-        EVP_Q_mac(
-            null_mut(),
-            name.as_ptr(),
-            null(),
-            digest.map_or(null(), CStr::as_ptr),
-            options.params(),
-            key.as_ptr(),
-            key.len(),
-            text.as_ptr(),
-            text.len(),
-            out.as_mut_ptr(),
-            ROOM,
-            &mut len,
-        )
-    };
-    check((!done.is_null()).into())?;
-    Ok(out[..len].to_vec())
+fn mac(name: &CStr, digest: Option<&CStr>, [key, text]: [&str; 2]) -> Attempt<Vec<u8>> {
+    system::mac(name, digest, &bytes(key)?, &bytes(text)?)
 }
 
 /// The private key of RFC 7091 section 7.
-pub fn example_key() -> Result<Owned<EVP_PKEY>> {
+pub fn example_key() -> Attempt<PKey<Private>> {
     // PKCS#8 for gost2012_256 on the test curve, up to the key's own bytes.
     let header = "3046020100301f06082a85030701010101301306072a85030202230006082a850307010102020420";
     let d = "7A929ADE789BB9BE10ED359DD39A72C11B60961F49397EEE1D19CE9891EC3B28";
     let der = [bytes(header)?, le_bytes_of_number(d)?].concat();
-    // SAFETY: the pointer and length are a slice's, and the key is new.
-    unsafe {
-        let key = ssl::d2i_AutoPrivateKey(null_mut(), &mut der.as_ptr(), der.len() as c_long);
-        own(key, ssl::EVP_PKEY_free)
-    }
+    PKey::private_key_from_der(&der).map_err(describe)
 }
 
 /// That section's signature verifies, and not for another digest.
-fn signature() -> Result<()> {
+fn signature() -> Attempt<()> {
     let e = le_bytes_of_number("2DFBC1B372D89A1188C09C52E0EEC61FCE52032AB1022E8E67ECE6672B043EE5")?;
     let s_and_r = bytes(
         "01456C64BA4642A1653C235A98A60249BCD6D3F746B631DF928014F6C5BF9C40\
          41AA28D2F1AB148280CD9ED56FEDA41974053554A42767B83AD043FD39DC0493",
     )?;
     let key = example_key()?;
-    // SAFETY: the context is new, and each pointer comes with its length.
-    let verify = |digest: &[u8]| unsafe {
-        let owner = own(
-            ssl::EVP_PKEY_CTX_new(key.as_ptr(), null_mut()),
-            ssl::EVP_PKEY_CTX_free,
-        )?;
-        let (ctx, len) = (owner.as_ptr(), s_and_r.len());
-        check(ssl::EVP_PKEY_verify_init(ctx))?;
-        check(ssl::EVP_PKEY_verify(
-            ctx,
-            s_and_r.as_ptr(),
-            len,
-            digest.as_ptr(),
-            digest.len(),
-        ))
+    let verify = |digest: &[u8]| {
+        let mut context = PkeyCtx::new(&key)?;
+        context.verify_init()?;
+        context.verify(digest, &s_and_r)
     };
-    verify(&e)?;
+    if !verify(&e).map_err(describe)? {
+        return Err("the right signature does not verify".into());
+    }
     match verify(&[1; 32]) {
-        Ok(()) => Err("a wrong signature verifies".into()),
-        Err(_) => Ok(()),
+        Ok(true) => Err("a wrong signature verifies".into()),
+        _ => Ok(()),
     }
 }

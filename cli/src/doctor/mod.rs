@@ -12,29 +12,35 @@ mod tokens;
 
 pub use tls::allows_gost;
 
-use crate::config::{self, System};
-use crate::module::{self, Loaded};
+use crate::config::{self, ConfigArg, System};
+use crate::failure::Result;
 use crate::openssl_conf::{Config, File};
-use crate::{Result, libcrypto, trial};
-use clap::{ArgMatches, Command};
-use report::{Report, fact, shell_word};
+use crate::{module, system};
+use openssl::provider::Provider;
+use report::{Report, shell_word};
 use std::path::{Path, PathBuf};
 use std::process;
 
-pub fn command() -> Command {
-    Command::new("doctor")
-        .about("Checks that OpenSSL has GOST, and names the cause and the fix if it has not")
-        .arg(config::argument())
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    config: ConfigArg,
 }
 
-pub fn run(matches: &ArgMatches) -> Result<()> {
-    libcrypto::start_without_config();
+impl Args {
+    pub fn run(self, module: Option<&Path>) -> Result<()> {
+        examine(&self.config, module)
+    }
+}
+
+fn examine(config: &ConfigArg, module: Option<&Path>) -> Result<()> {
+    system::start_without_config();
     let mut report = Report::default();
     versions(&mut report);
-    let (path, origin) = config::find(matches);
-    fact("config", format_args!("{} ({origin})", shell_word(&path)));
+    let (path, origin) = config.find();
+    report.fact("config", format_args!("{} ({origin})", shell_word(&path)));
     let mut setup = format!("gostrs setup --config {}", shell_word(&path));
-    let own_module = module::find(matches);
+    let own_module = module::find(module);
     if let Ok(module) = &own_module {
         setup += &format!(" --module {}", shell_word(module));
     }
@@ -47,7 +53,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         let engine = config.gost_engine().is_some() || config::outdated_engines(config).is_some();
         if let Some(module) = configured.filter(|_| !engine) {
             start_configured(file, config, &module, &setup, &mut report);
-            tokens::check_pfx();
+            tokens::check_pfx(&mut report);
             tokens::check(Some(config), &mut report);
             return report.finish();
         }
@@ -56,7 +62,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         |path: PathBuf| module::examine(&path).and_then(|()| Ok((module::load(&path)?, path)));
     match own_module.and_then(load) {
         Ok((provider, path)) => {
-            describe(provider, &path, "loads by itself");
+            describe(provider, &path, "loads by itself", &mut report);
             check_answers(&Config::default(), &mut report);
         }
         Err(cause) => report.fault(cause, reading::REINSTALL),
@@ -67,20 +73,19 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
 
 /// The library that is checked here is this command's, which need not be the `openssl` command's.
 fn versions(report: &mut Report) {
-    // SAFETY: the result is a static C string.
-    let ours = unsafe { libcrypto::text(openssl_sys::OpenSSL_version(0)) };
-    fact("OpenSSL", &ours);
+    let ours = openssl::version::version();
+    report.fact("OpenSSL", ours);
     let mut command = process::Command::new("openssl");
     let Ok(output) = command.arg("version").env("OPENSSL_CONF", "").output() else {
         return;
     };
     let theirs = String::from_utf8_lossy(&output.stdout);
     let theirs = theirs.trim();
-    if theirs.contains(&ours) || !output.status.success() {
+    if theirs.contains(ours) || !output.status.success() {
         return;
     }
     let cause = format!("the `openssl` on the PATH is {theirs}, and this gostrs runs on {ours}");
-    if theirs.starts_with(&format!("OpenSSL {}.", libcrypto::major_version())) {
+    if theirs.starts_with(&format!("OpenSSL {}.", system::OPENSSL_version_major())) {
         report.note(format_args!("{cause}; it may read another config file"));
     } else {
         let cause = format!("{cause}; a module built for one major version fails in another");
@@ -104,18 +109,18 @@ fn read(path: &Path, report: &mut Report) -> Option<(File, Config)> {
 /// Starts libcrypto as any program would, and checks what that gives.
 fn start_configured(file: &File, config: &Config, module: &Path, setup: &str, report: &mut Report) {
     let fix = "mend or remove the line of the config that it names";
-    if let Err(cause) = trial::run(|| config::apply(&file.text)) {
+    if let Err(cause) = system::in_child(|| system::apply_config(&file.text)) {
         let fix = "remove the other engines and providers from it, one by one";
         return report.fault(format_args!("loading the config fails: {cause}"), fix);
     }
-    if let Err(cause) = config::apply(&file.text) {
+    if let Err(cause) = system::apply_config(&file.text) {
         report.fault(
             format_args!("OpenSSL stops at an error in the config: {cause}"),
             fix,
         );
     }
     let Some(provider) = module::loaded(c"gostrs") else {
-        fact(
+        report.fact(
             "module",
             format_args!("{} is not loaded", shell_word(module)),
         );
@@ -125,7 +130,7 @@ fn start_configured(file: &File, config: &Config, module: &Path, setup: &str, re
         }
         return;
     };
-    let bridge = describe(provider, module, "loaded by the config");
+    let bridge = describe(provider, module, "loaded by the config", report);
     if [c"default", c"fips"]
         .into_iter()
         .all(|name| module::loaded(name).is_none())
@@ -147,28 +152,29 @@ fn start_configured(file: &File, config: &Config, module: &Path, setup: &str, re
         "light" => "none: they need `bridge = on`",
         _ => "none: they need the whole bridge, on an OpenSSL 3 with ENGINE",
     };
-    fact("TLS suites", needs);
+    report.fact("TLS suites", needs);
     if bridge.starts_with("off") {
         report.note("with the bridge off, OpenSSL lacks GOST in much of X.509 and CMS");
     }
 }
 
 /// Prints what the module says of itself, and returns the bridge's state.
-fn describe(provider: Loaded, path: &Path, how: &str) -> String {
-    let (version, bridge) = (provider.text(c"version"), provider.text(c"bridge"));
-    fact(
+fn describe(provider: &Provider, path: &Path, how: &str, report: &mut Report) -> String {
+    let version = system::provider_text(provider, c"version");
+    let bridge = system::provider_text(provider, c"bridge");
+    report.fact(
         "module",
         format_args!("{}, version {version}, {how}", shell_word(path)),
     );
-    fact("bridge", &bridge);
-    fact("CPU tier", provider.text(c"cpu"));
+    report.fact("bridge", &bridge);
+    report.fact("CPU tier", system::provider_text(provider, c"cpu"));
     bridge
 }
 
 fn check_answers(config: &Config, report: &mut Report) -> bool {
     let cause = match known_answers::run() {
         Ok(count) => {
-            fact(
+            report.fact(
                 "self-test",
                 format_args!("all {count} known answers are right"),
             );
@@ -176,7 +182,7 @@ fn check_answers(config: &Config, report: &mut Report) -> bool {
         }
         Err(cause) => format!("a known-answer test fails: {cause}"),
     };
-    fact("self-test", "failed");
+    report.fact("self-test", "failed");
     let algorithms = config.listed_by("alg_section");
     match algorithms.first() {
         Some(line) => report.fault(cause, format_args!("remove {line}, which may hide gostrs")),

@@ -2,7 +2,7 @@
 
 use super::report::Report;
 use crate::openssl_conf::{Config, DEFAULT_SECTION, Provider};
-use crate::{config, libcrypto, module};
+use crate::{config, module};
 use gostrs::ops::settings::{self, Settings};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -50,7 +50,7 @@ pub fn check(config: &Config, setup: &str, report: &mut Report) -> Option<PathBu
         );
         return None;
     }
-    let path = config::module_of(&provider, &libcrypto::modules_folder());
+    let path = config::module_of(&provider, &module::modules_folder());
     if let Err(cause) = module::examine(&path) {
         let origin = match provider.module {
             Some(line) => format!("the config has {line}"),

@@ -1,9 +1,9 @@
 //! The vendors' libraries for tokens, and what programs make of CryptoPro's PFX files.
 
-use super::report::{Report, fact, shell_word};
+use super::report::{Report, shell_word};
 use crate::openssl_conf::Config;
-use crate::token::{access, pin_warning};
-use crate::trial;
+use crate::token::pin_warning;
+use crate::{keys, system};
 use gostrs::ops::settings::PKCS11_MODULE;
 use gostrs::token::{Token, Uri};
 use std::env;
@@ -50,19 +50,19 @@ pub fn check(config: Option<&Config>, report: &mut Report) {
         .into_iter()
         .map(|(vendor, path)| format!("{vendor}'s library is {}", shell_word(&path)));
     let installed = installed.collect::<Vec<_>>().join("; ");
-    let Some(module) = access::setting_in(config, PKCS11_MODULE) else {
-        fact("tokens", "none: pkcs11_module is not set");
+    let Some(module) = keys::setting_in(config, PKCS11_MODULE) else {
+        report.fact("tokens", "none: pkcs11_module is not set");
         if !installed.is_empty() {
             report.note(format_args!("{installed}. To use keys on a token, add `pkcs11_module = PATH` to gostrs's section of the config"));
         }
         return;
     };
-    let all = || Token::all(Some(&module), &Uri::default()).map_err(access::explain);
-    let tried = trial::run(|| all().map(drop)).map_err(|cause| format!("{module}: {cause}"));
+    let all = || Token::all(Some(&module), &Uri::default()).map_err(|error| error.detail);
+    let tried = system::in_child(|| all().map(drop)).map_err(|cause| format!("{module}: {cause}"));
     let tokens = match tried.and_then(|result| result).and_then(|()| all()) {
         Ok(tokens) => tokens,
         Err(cause) => {
-            fact("tokens", format_args!("{module} does not work"));
+            report.fact("tokens", format_args!("{module} does not work"));
             let hint = if installed.is_empty() {
                 String::new()
             } else {
@@ -88,7 +88,7 @@ pub fn check(config: Option<&Config>, report: &mut Report) {
             report.note(format_args!("{}: {warning}", token.name()));
         }
     }
-    fact("tokens", lines.join("\n"));
+    report.fact("tokens", lines.join("\n"));
     if tokens.is_empty() {
         report.note("no token is seen. If one is plugged in, check that pcscd runs and that the library is its vendor's");
     }
@@ -98,9 +98,9 @@ pub fn check(config: Option<&Config>, report: &mut Report) {
 }
 
 /// Says whether `PKCS12_parse` can read the certificates in a PFX as Windows writes it.
-pub fn check_pfx() {
+pub fn check_pfx(report: &mut Report) {
     if openssl::cipher::Cipher::fetch(None, "RC2-40-CBC", None).is_err() {
-        fact(
+        report.fact(
             "PFX files",
             "those with certificates under RC2-40 open in -inkey, but not in curl or PHP\n\
              (PKCS12_parse); the cure: gostrs convert old.pfx --pfx new.pfx",

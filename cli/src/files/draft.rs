@@ -4,9 +4,9 @@
 //! the process ends. Elsewhere it has a hidden one, which the usual signals remove.
 
 use crate::system;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use tempfile::{Builder, TempPath};
 
@@ -38,7 +38,6 @@ fn folder_of(path: &Path) -> &Path {
 impl Draft {
     /// `path` is absolute.
     pub fn new(path: &Path, access: Access) -> io::Result<Self> {
-        system::fail_at_size_limit();
         let mode = if access == Access::Owner {
             0o600
         } else {
@@ -50,10 +49,18 @@ impl Draft {
         let (file, hidden) = match nameless.filter(|file| system::path_of(file).exists()) {
             Some(file) => (file, None),
             None => {
-                let mut builder = hidden_name();
-                builder.permissions(Permissions::from_mode(mode));
-                let (file, name) = builder.tempfile_in(folder_of(path))?.into_parts();
-                let guard = system::RemovedOnSignal::new(&name);
+                // The signal handler learns the name before there is a file of that name.
+                let create = |name: &Path| {
+                    let guard = system::RemovedOnSignal::new(name)?;
+                    let file = File::options()
+                        .write(true)
+                        .create_new(true)
+                        .mode(mode)
+                        .open(name)?;
+                    Ok((file, guard))
+                };
+                let ((file, guard), name) =
+                    hidden_name().make_in(folder_of(path), create)?.into_parts();
                 (file, Some((name, guard)))
             }
         };

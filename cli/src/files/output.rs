@@ -1,13 +1,12 @@
 //! Where a result goes: a file that appears whole or not at all, or a stream.
 
-use super::{Access, Draft, about, is_standard};
-use crate::message::armour::Encoder;
-use crate::{Result, keys};
+use super::draft::{Access, Draft};
+use super::names::{about, is_standard};
+use crate::failure::Result;
+use crate::terminal::Stream;
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 /// Bytes that are gathered before a write.
@@ -15,7 +14,7 @@ const BUFFER: usize = 32 << 10;
 /// A stream gets nothing of a result that fails within this many bytes.
 const HELD_BACK: usize = 1 << 20;
 
-/// An output that has been checked, before any password is asked for.
+/// An output that has been planned.
 #[derive(Clone)]
 pub struct Target {
     /// As the user gave it.
@@ -26,39 +25,6 @@ pub struct Target {
 }
 
 impl Target {
-    /// `kept` are the files and folders that must stay as they are.
-    pub fn plan(name: &Path, replace: bool, kept: &[&Path]) -> Result<Self> {
-        let kind = fs::metadata(name).map(|found| found.file_type());
-        let stream =
-            is_standard(name) || kind.is_ok_and(|kind| kind.is_fifo() || kind.is_char_device());
-        let file = (!stream)
-            .then(|| resolve(name))
-            .transpose()
-            .map_err(about(name))?;
-        if let Some(path) = &file {
-            let existing = fs::symlink_metadata(path).ok();
-            let mut files = kept
-                .iter()
-                .filter(|one| !is_standard(one))
-                .flat_map(fs::canonicalize);
-            let fault = match existing {
-                _ if is_in_container(path, kept) => {
-                    Some("it is inside the container, which is only ever read")
-                }
-                Some(found) if !found.is_file() => Some("it exists, and is not a regular file"),
-                Some(_) if files.any(|one| one == *path) => Some("it is an input too"),
-                Some(_) if !replace => Some("it exists; --force replaces it"),
-                _ => None,
-            };
-            fault.map_or(Ok(()), Err).map_err(about(name))?;
-        }
-        Ok(Self {
-            name: name.into(),
-            file,
-            replace,
-        })
-    }
-
     /// Whether it is the standard output, under any name.
     pub fn is_standard_output(&self) -> bool {
         let place = |path: &Path| {
@@ -71,120 +37,83 @@ impl Target {
     }
 
     pub fn open(&self, access: Access) -> Result<Output> {
-        let open = || {
-            let draft = self
-                .file
-                .as_ref()
-                .map(|path| Draft::new(path, access))
-                .transpose()?;
-            let file = match &draft {
-                Some(draft) => draft.file.try_clone()?,
-                None if is_standard(&self.name) => {
-                    io::stdout().as_fd().try_clone_to_owned()?.into()
-                }
-                None => File::options().write(true).open(&self.name)?,
-            };
-            io::Result::Ok(Output {
-                target: self.clone(),
-                spout: Spout {
-                    file,
-                    held: Vec::new(),
-                    room: if draft.is_some() { BUFFER } else { HELD_BACK },
-                    flowed: false,
-                },
-                draft,
-                pem: None,
-            })
+        let destination = match &self.file {
+            Some(path) => Draft::new(path, access).map(Destination::Draft),
+            None if is_standard(&self.name) => Stream::Out.open().map(Destination::Stream),
+            None => File::options()
+                .write(true)
+                .open(&self.name)
+                .map(Destination::Stream),
         };
-        open().map_err(about(&self.name))
+        Ok(Output {
+            target: self.clone(),
+            destination: destination.map_err(about(&self.name))?,
+            held: Vec::new(),
+            has_written: false,
+        })
     }
 }
 
-/// Whether a resolved path lies in a key container that these inputs name or hold.
-pub fn is_in_container(path: &Path, inputs: &[&Path]) -> bool {
-    // An input that is a file of a container stands for its folder.
-    let folder = |input: &&Path| match input.is_dir() {
-        true => fs::canonicalize(input).ok(),
-        false => fs::canonicalize(keys::container_of(input)?).ok(),
-    };
-    let folders: Vec<_> = inputs.iter().filter_map(folder).collect();
-    let is_read =
-        |up: &Path| folders.iter().any(|folder| up.starts_with(folder)) && keys::is_container(up);
-    path.ancestors().skip(1).any(is_read)
+enum Destination {
+    Draft(Draft),
+    Stream(File),
 }
 
-/// The path with its folder made canonical.
-pub fn resolve(path: &Path) -> io::Result<PathBuf> {
-    let absolute = std::path::absolute(path)?;
-    match (absolute.parent(), absolute.file_name()) {
-        (Some(folder), Some(name)) if !path.as_os_str().as_bytes().ends_with(b"/") => {
-            Ok(folder.canonicalize()?.join(name))
-        }
-        _ => Err(io::ErrorKind::IsADirectory.into()),
-    }
-}
-
-/// Unlike a `BufWriter`, it forgets what it holds when it is dropped.
-struct Spout {
-    file: File,
-    held: Vec<u8>,
-    room: usize,
-    flowed: bool,
-}
-
-impl Spout {
-    fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.held.len() + bytes.len() > self.room {
-            (self.room, self.flowed) = (BUFFER, true);
-            self.flush()?;
-        }
-        match bytes.len() > self.room {
-            true => self.file.write_all(bytes)?,
-            false => self.held.extend_from_slice(bytes),
-        }
-        Ok(())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.write_all(&self.held).map(|()| self.held.clear())
-    }
-}
-
-/// Dropping it before [`Self::finish`] leaves no file.
+/// An open output. Dropping it before [`Self::finish`] leaves no file, and forgets what it holds.
 pub struct Output {
     target: Target,
-    spout: Spout,
-    draft: Option<Draft>,
-    pem: Option<Encoder>,
+    destination: Destination,
+    held: Vec<u8>,
+    has_written: bool,
 }
 
 impl Output {
-    /// Makes it write a message as PEM, if `wanted`.
-    pub fn pem(mut self, wanted: bool) -> Self {
-        self.pem = wanted.then(Encoder::default);
-        self
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let mut put = |bytes: &[u8]| self.spout.put(bytes).map_err(about(&self.target.name));
-        match &mut self.pem {
-            Some(pem) => pem.write(bytes, &mut put),
-            None => put(bytes),
-        }
-    }
-
     /// Whether bytes have gone where they cannot be taken back from.
     pub fn has_leaked(&self) -> bool {
-        self.spout.flowed && self.draft.is_none()
+        self.has_written && matches!(self.destination, Destination::Stream(_))
     }
 
     pub fn finish(mut self) -> Result<()> {
-        let failed = about(&self.target.name);
-        if let Some(pem) = self.pem {
-            pem.finish(&mut |bytes| self.spout.put(bytes).map_err(&failed))?;
+        self.write_through(&[])?;
+        let finished = match self.destination {
+            Destination::Draft(draft) => draft.publish(self.target.replace),
+            // Even an empty result must find a closed output.
+            Destination::Stream(mut file) => file.write(&[]).map(drop),
+        };
+        finished.map_err(about(&self.target.name))
+    }
+
+    /// Writes what is held, and then these bytes.
+    fn write_through(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let file = match &mut self.destination {
+            Destination::Draft(draft) => &mut draft.file,
+            Destination::Stream(file) => file,
+        };
+        self.has_written = true;
+        let written = file
+            .write_all(&self.held)
+            .and_then(|()| file.write_all(bytes));
+        self.held.clear();
+        written
+            .map_err(|error| io::Error::new(error.kind(), about(&self.target.name)(error).message))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let room = match self.destination {
+            Destination::Stream(_) if !self.has_written => HELD_BACK,
+            _ => BUFFER,
+        };
+        match self.held.len() + bytes.len() > room {
+            true => self.write_through(bytes)?,
+            false => self.held.extend_from_slice(bytes),
         }
-        self.spout.flush().map_err(&failed)?;
-        let publish = |draft: Draft| draft.publish(self.target.replace);
-        self.draft.map_or(Ok(()), publish).map_err(&failed)
+        Ok(bytes.len())
+    }
+
+    /// Only [`Output::finish`] lets out what is held back.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

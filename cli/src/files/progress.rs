@@ -1,33 +1,54 @@
 //! A progress bar for long work, on a terminal only.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The bar appears once this many bytes have been read.
 const QUIET: u64 = 16 << 20;
 
-/// A reader that shows how far it has come.
-pub struct Watched<R> {
-    source: R,
-    len: Option<u64>,
-    done: u64,
+/// Whether a bar is on the screen. Two threads would draw theirs over one another.
+static SHOWN: AtomicBool = AtomicBool::new(false);
+
+/// Shows how far the reading of one file has come.
+pub struct Progress {
+    size: Option<u64>,
+    read: u64,
     bar: Option<ProgressBar>,
 }
 
-impl<R> Watched<R> {
-    pub fn new(source: R, len: Option<u64>) -> Self {
+impl Progress {
+    pub fn new(size: Option<u64>) -> Self {
         Self {
-            source,
-            len,
-            done: 0,
+            size,
+            read: 0,
             bar: None,
         }
     }
 
-    fn start(&self) -> ProgressBar {
-        let (bar, look) = match self.len {
-            Some(len) => (
-                ProgressBar::new(len),
+    /// Says that `count` more bytes have been read, up to this position.
+    pub fn advance(&mut self, count: usize, position: u64) {
+        let was_quiet = self.read < QUIET;
+        self.read += count as u64;
+        if was_quiet
+            && self.read >= QUIET
+            && io::stderr().is_terminal()
+            && !SHOWN.swap(true, Ordering::SeqCst)
+        {
+            self.bar = Some(self.new_bar());
+        }
+        if count == 0 || Some(position) == self.size {
+            // What is printed next must not land in the bar's line.
+            self.clear();
+        } else if let Some(bar) = &self.bar {
+            bar.set_position(position);
+        }
+    }
+
+    fn new_bar(&self) -> ProgressBar {
+        let (bar, look) = match self.size {
+            Some(size) => (
+                ProgressBar::new(size),
                 "{wide_bar} {bytes}/{total_bytes}, {eta} left",
             ),
             None => (ProgressBar::no_length(), "{bytes}, {bytes_per_sec}"),
@@ -35,16 +56,17 @@ impl<R> Watched<R> {
         let style = ProgressStyle::with_template(look).unwrap_or(ProgressStyle::default_bar());
         bar.with_style(style).with_finish(ProgressFinish::AndClear)
     }
+
+    fn clear(&mut self) {
+        self.read = 0;
+        if self.bar.take().is_some() {
+            SHOWN.store(false, Ordering::SeqCst);
+        }
+    }
 }
 
-impl<R: Read> Read for Watched<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (count, was_quiet) = (self.source.read(buffer)?, self.done < QUIET);
-        self.done += count as u64;
-        if was_quiet && self.done >= QUIET && io::stderr().is_terminal() {
-            self.bar = Some(self.start());
-        }
-        self.bar.iter().for_each(|bar| bar.set_position(self.done));
-        Ok(count)
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.clear();
     }
 }

@@ -1,102 +1,186 @@
-//! The one reader of KEY and CERT arguments: whatever holds keys and certificates, as it was given.
+//! KEY and CERT arguments, and the options that go with them.
 
-mod container;
-mod contents;
-mod holder;
-mod objects;
+mod folder;
 mod password;
-mod pfx;
-mod token;
+mod settings;
 
-pub use contents::{Contents, Reader, Reference};
-pub use holder::{container_of, is_container};
-pub use objects::{Certificate, PrivateKey, explain};
-pub use password::{Password, Text};
+pub use folder::certificates_in_folder;
+pub use password::{PASSWORD_FORMS, Password};
+pub use settings::{setting_in, token_settings};
 
-use crate::{Result, options};
-use clap::{Arg, ArgMatches};
-use gostrs::token::Uri;
+use crate::failure::Result;
+use crate::files::{self, about, is_standard, name_of};
+use crate::terminal;
+use gostrs_documents::error::KeyError;
+use gostrs_documents::keys::{Contents, Keys, Note, Options, Pair, Reader, read_secret};
+use gostrs_documents::{Certificate, Error, Identity};
+use std::ffi::OsString;
 use std::path::Path;
 
-/// The options of every subcommand that reads keys. [`Reader::new`] takes their values.
-pub fn arguments() -> Vec<Arg> {
-    vec![
-        options::source("passin", "The password or PIN of the input"),
-        options::text(
-            "pair",
-            "WHICH",
-            "A container's key pair: 1, 2, signature or exchange",
-        ),
-        options::text(
-            "container",
-            "NAME",
-            "One of several containers in a zip, a drive or a registry export",
-        ),
-    ]
+// The options of every subcommand that reads keys.
+#[derive(clap::Args, Clone, Default)]
+pub struct KeyArgs {
+    #[arg(long, value_name = "SOURCE", help = format!("The password or PIN of the input: {PASSWORD_FORMS}"))]
+    pub passin: Option<OsString>,
+    /// A container's key pair: 1, 2, signature or exchange
+    #[arg(long, value_name = "WHICH")]
+    pair: Option<String>,
+    /// One of several containers in a zip, a drive or a registry export
+    #[arg(long, value_name = "NAME")]
+    container: Option<String>,
 }
 
-/// What to call an input in a message. A token's URI loses its PIN.
-pub fn name_of(input: &Path) -> String {
-    let text = input.as_os_str().as_encoded_bytes();
-    match Uri::parse(text) {
-        Ok(uri) => uri.to_string(),
-        Err(_) if Uri::is_one(text) => "the token".into(),
-        Err(_) => input.display().to_string(),
+impl KeyArgs {
+    /// The options for trying an empty password, which asks nobody.
+    pub fn with_empty_password() -> Self {
+        Self {
+            passin: Some("pass:".into()),
+            ..Self::default()
+        }
+    }
+
+    /// Fails if more than one of these inputs and the password is to come from the standard input.
+    pub fn check_standard_input(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<()> {
+        let files = paths
+            .into_iter()
+            .filter(|path| is_standard(path.as_ref()))
+            .count();
+        match files + usize::from(self.passin.as_ref().is_some_and(|source| source == "stdin")) {
+            0 | 1 => Ok(()),
+            _ => Err("only one thing can come from the standard input".into()),
+        }
+    }
+
+    /// Everything in these inputs together.
+    pub fn contents(&self, keys: Keys, paths: &[impl AsRef<Path>]) -> Result<Contents> {
+        self.with_reader(keys, |reader| {
+            paths
+                .iter()
+                .try_for_each(|path| read(reader, path.as_ref()))?;
+            Ok(reader.take())
+        })
+    }
+
+    /// Reads a KEY argument and the CERT arguments that go with it. Of a folder of certificates,
+    /// only those that the key needs are taken.
+    pub fn identity(&self, key: &Path, certificates: &[impl AsRef<Path>]) -> Result<Identity> {
+        let mut pool = Vec::new();
+        let contents = self.with_reader(Keys::Open, |reader| {
+            read(reader, key)?;
+            reader.options.keys = Keys::Skip;
+            for path in certificates {
+                pool.extend(read_or_list(reader, path.as_ref())?);
+            }
+            Ok(reader.take())
+        })?;
+        Identity::from_contents(contents)
+            .and_then(|identity| identity.with_chain_from(pool))
+            .map_err(about(key))
+    }
+
+    /// The certificates in each of several CERT arguments, which must all have some.
+    pub fn certificates_of_each(
+        &self,
+        paths: &[impl AsRef<Path>],
+    ) -> Result<Vec<Vec<Certificate>>> {
+        self.with_reader(Keys::Skip, |reader| {
+            let mut each = Vec::new();
+            for path in paths.iter().map(AsRef::as_ref) {
+                let mut found = read_or_list(reader, path)?;
+                found.extend(reader.take().certificates);
+                if found.is_empty() {
+                    return Err(about(path)(Error::from(KeyError::NoCertificate)));
+                }
+                each.push(found);
+            }
+            Ok(each)
+        })
+    }
+
+    fn with_reader<T>(&self, keys: Keys, job: impl FnOnce(&mut Reader) -> Result<T>) -> Result<T> {
+        let settings = token_settings();
+        let mut options = Options::default();
+        options.keys = keys;
+        options.pair = self
+            .pair
+            .as_deref()
+            .map(Pair::parse)
+            .transpose()
+            .map_err(|error| error.detail)?;
+        options.container = self.container.clone();
+        options.pkcs11_module = settings.pkcs11_module.clone();
+        options.same_signing_pin = settings.same_signing_pin == Ok(true);
+        let mut password = Password::new("passin", self.passin.as_deref())?;
+        let mut reader = Reader::new(options, &mut password);
+        let result =
+            job(&mut reader).and_then(|found| Ok(reader.check_choices().map(|()| found)?));
+        reader.notes.iter().map(wording).for_each(terminal::note);
+        result
     }
 }
 
-/// A private key and the certificates that came with it.
-pub struct Identity {
-    pub key: PrivateKey,
-    /// The key's own certificate, if it was given.
-    pub certificate: Option<Certificate>,
-    /// Its issuers in turn, then the rest.
-    pub others: Vec<Certificate>,
-}
-
-/// Reads a KEY argument and the CERT arguments that go with it.
-pub fn identity(matches: &ArgMatches, key: &Path, certificates: &[&Path]) -> Result<Identity> {
-    let mut reader = Reader::new(matches, true)?;
-    reader.read(key)?;
-    reader.leave_out_keys();
-    certificates.iter().try_for_each(|path| reader.read(path))?;
-    let mut contents = reader.finish()?;
-    let name = name_of(key);
-    match contents.keys.len() {
-        0 => Err(format!("{name}: it holds no private key")),
-        1 => Ok(Identity {
-            key: contents.keys.remove(0),
-            certificate: contents.certified.then(|| contents.certificates.remove(0)),
-            others: contents.certificates,
-        }),
-        count => Err(format!("{name}: it holds {count} private keys, not one")),
-    }
-}
-
-/// Reads a CERT argument that the subcommand's options are not about, and opens no private key.
-pub fn public(path: &Path) -> Result<Contents> {
-    let defaults = clap::Command::new("").args(arguments());
-    let mut reader = Reader::new(&defaults.get_matches_from([""]), false)?;
-    reader.read(path)?;
-    reader.finish()
-}
-
-/// The certificates in such an argument.
+/// The certificates in a CERT argument that the subcommand's options are not about.
 pub fn certificates(path: &Path) -> Result<Vec<Certificate>> {
-    Ok(public(path)?.certificates)
+    Ok(KeyArgs::default().certificates_of_each(&[path])?.concat())
 }
 
-/// The certificates in each of several CERT arguments, which share the options.
-pub fn certificates_of_each(
-    matches: &ArgMatches,
-    paths: &[&Path],
-) -> Result<Vec<Vec<Certificate>>> {
-    let mut reader = Reader::new(matches, false)?;
-    let read = |path: &&Path| {
-        reader.read(path)?;
-        reader.contents.certificates.append(&mut reader.beside);
-        Ok(std::mem::take(&mut reader.contents).certificates)
+/// The CRLs in a file or in a folder's own files, each in DER. There must be one at least.
+pub fn crls(path: &Path) -> Result<Vec<Vec<u8>>> {
+    let found = match path.is_dir() {
+        true => folder::crls_in_folder(path)?,
+        false => KeyArgs::default()
+            .contents(Keys::Skip, &[path])?
+            .into_crls(),
     };
-    let each = paths.iter().map(read).collect::<Result<_>>()?;
-    reader.finish().map(|_| each)
+    match found.is_empty() {
+        true => Err(about(path)(Error::from(KeyError::NoCrl))),
+        false => Ok(found),
+    }
+}
+
+fn read(reader: &mut Reader, path: &Path) -> Result<()> {
+    if !is_standard(path) {
+        return Ok(reader.read_path(path)?);
+    }
+    let bytes = read_secret(files::standard_input().map_err(about(path))?, 0);
+    bytes
+        .and_then(|bytes| reader.read_bytes(&name_of(path), &bytes))
+        .map_err(about(path))
+}
+
+/// Gives a CERT argument to the reader, unless it is a folder with no container in it. Then the
+/// certificates in its files are returned.
+fn read_or_list(reader: &mut Reader, path: &Path) -> Result<Vec<Certificate>> {
+    if !path.is_dir() {
+        return read(reader, path).map(|()| Vec::new());
+    }
+    let Err(error) = reader.read_path(path) else {
+        return Ok(Vec::new());
+    };
+    if !matches!(
+        error.innermost(),
+        Error::Key(KeyError::NoContainer | KeyError::TooManyEntries(_) | KeyError::TooMuch(_))
+    ) {
+        return Err(error.into());
+    }
+    match certificates_in_folder(path)? {
+        found if found.is_empty() => Err(about(path)(
+            "it holds no certificate, and no CryptoPro container",
+        )),
+        found => Ok(found),
+    }
+}
+
+fn wording(note: &Note) -> String {
+    match note {
+        Note::SecondPair(name) => format!("{name} has a second key pair; --pair 2 takes that one"),
+        Note::NoneBeside(name) => format!("none of the certificates beside {name} is its key's"),
+        Note::Uncertified => "none of the certificates is the private key's".into(),
+        Note::OtherBag => "a bag that is no key, certificate or CRL is left out".into(),
+        Note::PassedOver { name, cause } => format!("{name} is passed over: {cause}"),
+        other => format!("{other:?}"),
+    }
 }

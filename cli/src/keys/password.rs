@@ -1,128 +1,106 @@
 //! Passwords, from the sources that openssl-passphrase-options(1) names or from the terminal.
 
-use crate::{Result, libcrypto};
-use clap::ArgMatches;
-use gostrs::ops::Secret;
+use crate::failure::{Attempt, Result};
+use crate::system;
+use crate::terminal::escaped;
+use gostrs::token::Tries;
+use gostrs_documents::keys::{Locked, Passwords, Secret};
 use std::env;
-use std::ffi::{CStr, CString, OsStr, OsString, c_char, c_int};
+use std::ffi::{CString, OsStr};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 use zeroize::Zeroizing;
+
+/// What the help says of an option that takes a password.
+pub const PASSWORD_FORMS: &str = "pass:TEXT, env:NAME, file:PATH or stdin";
 
 /// The most bytes in a password: what OpenSSL's own prompts can take back.
 const MAX_LEN: usize = 1023;
 
-pub type Text = Zeroizing<CString>;
-
-unsafe extern "C" {
-    fn EVP_read_pw_string(text: *mut u8, room: c_int, prompt: *const c_char, twice: c_int)
-    -> c_int;
-}
-
+/// The password that an option gives. Without one, the terminal is asked.
 pub struct Password {
     option: &'static str,
-    given: Option<Text>,
-    typed: Option<Text>,
-    prompt: String,
+    given: Option<Secret>,
 }
 
 impl Password {
-    /// Reads the source that `option` names, if any.
-    pub fn new(matches: &ArgMatches, option: &'static str) -> Result<Self> {
-        let given = matches
-            .get_one::<OsString>(option)
-            .map(|source| from_source(source));
+    /// Reads the source that the option of this name was given, if any.
+    pub fn new(option: &'static str, source: Option<&OsStr>) -> Result<Self> {
+        let given = source.map(from_source).transpose();
         Ok(Self {
             option,
-            given: given
-                .transpose()
-                .map_err(|message| format!("--{option}: {message}"))?,
-            typed: None,
-            prompt: "Password for the output: ".into(),
+            given: given.map_err(|message| format!("--{option}: {message}"))?,
         })
     }
 
-    /// Moves on to an input, for which the terminal is asked anew.
-    pub fn begin(&mut self, input: &Path) {
-        self.typed = None;
-        self.prompt = format!("Password or PIN of {}: ", input.display());
-    }
-
-    /// Moves on to an input that words its own question.
-    pub fn ask_with(&mut self, prompt: String) {
-        (self.typed, self.prompt) = (None, prompt);
-    }
-
-    /// Whether the option gave one.
-    pub fn is_given(&self) -> bool {
-        self.given.is_some()
-    }
-
-    /// The password of an input.
-    pub fn get(&mut self) -> Result<&CStr> {
-        if self.given.is_none() && self.typed.is_none() {
-            self.typed = Some(self.ask(false)?);
-        }
-        Ok(self
-            .given
-            .as_ref()
-            .or(self.typed.as_ref())
-            .map_or(c"", |text| text))
-    }
-
-    /// The password of the output.
-    pub fn choose(mut self) -> Result<Text> {
-        let text = self.given.take().map_or_else(|| self.ask(true), Ok)?;
-        if text.is_empty() {
+    /// The password of an output, which is typed twice.
+    pub fn choose(self) -> Result<Secret> {
+        let password = self.get("Password for the output: ", true)?;
+        if password.is_empty() {
             return Err(
                 "the output's password is empty; to go without one, say --no-encrypt".into(),
             );
         }
-        Ok(text)
+        Ok(password)
     }
 
-    fn ask(&self, twice: bool) -> Result<Text> {
-        let prompt = CString::new(&*self.prompt).unwrap_or_default();
-        let mut text = Zeroizing::new([0; MAX_LEN + 2]);
-        // SAFETY: the buffer has room for that many bytes and a NUL, and the prompt is a C string.
-        if unsafe {
-            EVP_read_pw_string(
-                text.as_mut_ptr(),
-                MAX_LEN as c_int,
-                prompt.as_ptr(),
-                twice.into(),
-            )
-        } != 0
-        {
-            libcrypto::errors();
+    fn get(&self, prompt: &str, twice: bool) -> Attempt<Secret> {
+        let prompt = CString::new(escaped(prompt)).unwrap_or_default();
+        let typed = || system::read_password(&prompt, MAX_LEN as u16, twice);
+        self.given.clone().or_else(typed).ok_or_else(|| {
             let or = if twice { ", or say --no-encrypt" } else { "" };
-            return Err(format!(
+            format!(
                 "no password was entered; give one with --{}{or}",
                 self.option
-            ));
-        }
-        to_text(text.split(|byte| *byte == 0).next().unwrap_or_default())
+            )
+        })
     }
 }
 
-fn from_source(source: &OsStr) -> Result<Text> {
+impl Passwords for Password {
+    fn ask(&mut self, locked: Locked) -> Attempt<Secret> {
+        let prompt = match locked {
+            Locked::Token(token) => {
+                let warning = match token.tries() {
+                    Tries::Last => " (THE LAST TRY: a wrong one locks it)",
+                    Tries::Fewer => " (a wrong one has been tried)",
+                    _ => "",
+                };
+                format!("PIN of the token '{}'{warning}: ", token.text("token"))
+            }
+            Locked::Input(name) => format!("Password or PIN of {name}: "),
+            _ => "Password: ".into(),
+        };
+        self.get(&prompt, false)
+    }
+
+    fn is_given(&self) -> bool {
+        self.given.is_some()
+    }
+
+    /// Without a terminal, OpenSSL's prompt reads the standard input.
+    fn is_attended(&self) -> bool {
+        File::open("/dev/tty").is_ok()
+    }
+}
+
+fn from_source(source: &OsStr) -> Attempt<Secret> {
     let mut parts = source.as_bytes().splitn(2, |byte| *byte == b':');
     match (parts.next(), parts.next().map(OsStr::from_bytes)) {
-        (Some(b"pass"), Some(text)) => to_text(text.as_bytes()),
+        (Some(b"pass"), Some(text)) => checked(text.as_bytes()),
         (Some(b"env"), Some(name)) => {
             let text = env::var_os(name).ok_or_else(|| format!("{} is not set", name.display()))?;
-            to_text(text.as_bytes())
+            checked(text.as_bytes())
         }
         (Some(b"file"), Some(path)) => {
             let line = File::open(path).and_then(|file| first_line(BufReader::new(file)));
-            to_text(&line.map_err(|error| format!("{}: {error}", path.display()))?)
+            checked(&line.map_err(|error| format!("{}: {error}", path.display()))?)
         }
         (Some(b"stdin"), None) => {
-            to_text(&first_line(io::stdin().lock()).map_err(|error| error.to_string())?)
+            checked(&first_line(io::stdin().lock()).map_err(|error| error.to_string())?)
         }
-        _ => Err("expected pass:TEXT, env:NAME, file:PATH or stdin".into()),
+        _ => Err(format!("expected {PASSWORD_FORMS}")),
     }
 }
 
@@ -155,11 +133,12 @@ fn trimmed(text: &[u8]) -> Secret {
     line.unwrap_or_default().to_vec().into()
 }
 
-fn to_text(bytes: &[u8]) -> Result<Text> {
+fn checked(bytes: &[u8]) -> Attempt<Secret> {
     if bytes.len() > MAX_LEN {
         return Err(format!("a password has up to {MAX_LEN} bytes"));
     }
-    CString::new(bytes)
-        .map(Text::new)
-        .map_err(|_| "the password holds a NUL".into())
+    match bytes.contains(&0) {
+        true => Err("the password holds a NUL".into()),
+        false => Ok(bytes.to_vec().into()),
+    }
 }

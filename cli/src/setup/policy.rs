@@ -1,30 +1,32 @@
 //! Says when the config's TLS policy hides GOST, and prints the lines that mend it. They loosen
 //! the policy for every program, so they are never written.
 
-use crate::config::{self, System};
+use crate::config::System;
 use crate::openssl_conf::{self, Config, Entry, File};
-use crate::{doctor, trial};
+use crate::terminal::{Stream, escaped};
+use crate::{doctor, system};
+use std::io;
 
 /// `file` is the config with gostrs enabled.
-pub fn advise(file: &File) {
+pub fn advise(file: &File) -> io::Result<()> {
     let Ok(config) = Config::parse(file, &System) else {
-        return;
+        return Ok(());
     };
     let Some(pointer) = config.tls_policy() else {
-        return;
+        return Ok(());
     };
     let policy = config.section(&pointer.value);
     let cure = |lines: &[&Entry]| mending(&config, pointer, lines);
     let works = |addition: &[u8]| {
         let text = [&file.text, &b"\n"[..], addition].concat();
-        let attempt = || config::apply(&text).and_then(|()| doctor::allows_gost());
-        trial::run(attempt).flatten().is_ok()
+        let attempt = || system::apply_config(&text).and_then(|()| doctor::allows_gost());
+        system::in_child(attempt).flatten().is_ok()
     };
     let mut culprits = policy.clone();
     culprits.retain(|line| loosened(line).as_ref() != Some(&line.value));
     // If no loosening helps, the cause is another, such as an OpenSSL without the suites.
     if works(b"") || !works(&cure(&culprits)) {
-        return;
+        return Ok(());
     }
     for line in culprits.clone() {
         let others = culprits.iter().copied().filter(|other| *other != line);
@@ -33,16 +35,14 @@ pub fn advise(file: &File) {
             culprits = others;
         }
     }
-    println!("\nThe TLS policy stands in the way of GOST suites or GOST client certificates:");
-    for line in &culprits {
-        println!("  {line}");
-    }
-    println!(
-        "To loosen it for every program, add these lines at the end of {}.\n\
-         They are a copy of the policy, and will not follow its later changes.\n",
-        file.name
-    );
-    print!("{}", String::from_utf8_lossy(&cure(&culprits)));
+    let lines: String = culprits.iter().map(|line| format!("  {line}\n")).collect();
+    Stream::Out.lines(&format!(
+        "\nThe TLS policy stands in the way of GOST suites or GOST client certificates:\n{lines}\
+         To loosen it for every program, add these lines at the end of {}.\n\
+         They are a copy of the policy, and will not follow its later changes.\n\n{}",
+        escaped(&file.name),
+        String::from_utf8_lossy(&cure(&culprits))
+    ))
 }
 
 /// A copy of the policy with the `culprits` loosened, and the line that puts it in effect. A copy,

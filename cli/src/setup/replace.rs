@@ -1,6 +1,6 @@
 //! Replaces a file so that no program ever reads half of it, and nothing is lost.
 
-use crate::Result;
+use crate::failure::Result;
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
@@ -31,7 +31,7 @@ impl Target {
                 folder,
             })
         };
-        open().map_err(|error| format!("cannot edit {given:?}: {error}"))
+        open().map_err(|error| format!("cannot edit {given:?}: {error}").into())
     }
 
     pub fn path(&self) -> &Path {
@@ -49,7 +49,7 @@ impl Target {
                 _ => "",
             };
             let path = self.path.display();
-            format!("cannot replace {path}, so nothing was changed: {error}{advice}")
+            format!("cannot replace {path}, so nothing was changed: {error}{advice}").into()
         })
     }
 

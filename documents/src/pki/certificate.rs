@@ -326,6 +326,11 @@ impl Certificate {
         }
     }
 
+    /// Fails unless the key is a sound GOST key, whose parameters it or one of `issuers` states.
+    pub fn check_gost_key(&self, issuers: &[Self]) -> Result<()> {
+        self.gost_key(issuers).map(drop)
+    }
+
     /// The GOST key, with the parameters of the nearest issuer in `known` if it has none of its own
     /// (RFC 4491 section 2.3).
     pub(crate) fn gost_key(&self, known: &[Self]) -> Result<Key> {
