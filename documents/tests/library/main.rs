@@ -1,0 +1,18 @@
+//! The library's rules, tested through its public face.
+
+#[macro_use]
+extern crate test_runner;
+
+mod containers;
+mod crl_scopes;
+mod der;
+mod online;
+mod paths;
+mod pki;
+mod pkits;
+mod revocation;
+mod signers;
+mod signing;
+mod stamps;
+
+use test_runner::main;
