@@ -1,7 +1,7 @@
 //! The command line: its definition, and what is printed when it is wrong.
 
 use crate::terminal::{Stream, escaped};
-use crate::{convert, decrypt, doctor, encrypt, manual, setup, show, token};
+use crate::{convert, decrypt, doctor, encrypt, manual, setup, show, sign, token, verify};
 use clap::error::ContextValue;
 use clap::{Parser, Subcommand};
 use std::io;
@@ -20,6 +20,10 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Signs each FILE, and writes FILE.sig
+    Sign(sign::Args),
+    /// Checks signatures, and says who made them
+    Verify(verify::Args),
     /// Encrypts FILE for the holders of certificates, and writes FILE.enc
     Encrypt(encrypt::Args),
     /// Opens an envelope, checks its MAC, and writes FILE without its .enc

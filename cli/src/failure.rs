@@ -1,7 +1,7 @@
 //! The one way in which the command fails: a message on the standard error, and an exit status.
 
 use crate::terminal;
-use gostrs_documents::error::{EnvelopeError, KeyError};
+use gostrs_documents::error::{EnvelopeError, KeyError, SigningError};
 use gostrs_documents::{Error, Verdict};
 use std::fmt::{self, Display};
 use std::process::ExitCode;
@@ -99,6 +99,11 @@ fn hinted(error: &Error) -> String {
         Error::Envelope(EnvelopeError::MissingMac(_)) => {
             format!("{error}; --unchecked-mac opens it all the same")
         }
+        Error::Signing(SigningError::NoCertificate) => format!("{error}; give one with --cert"),
+        Error::Signing(SigningError::ForeignCertificates) => {
+            format!("{error}; give its own with --cert")
+        }
+        Error::Signing(SigningError::TextAround) => format!("{error}; name a new file with --out"),
         _ => error.to_string(),
     }
 }

@@ -15,15 +15,20 @@ mod files;
 mod keys;
 mod manual;
 mod module;
+mod net;
 pub mod openssl_conf;
+mod parallel;
 mod provider;
 mod setup;
 mod show;
+mod sign;
 #[allow(unsafe_code)]
 mod system;
 mod table;
 mod terminal;
 mod token;
+mod verify;
+mod words;
 
 pub use system::WipingAllocator;
 
@@ -53,6 +58,8 @@ pub fn main() -> ExitCode {
     };
     let module = cli.module.as_deref();
     match cli.command {
+        Command::Sign(args) => judged(args.run(module)),
+        Command::Verify(args) => judged(args.run(module)),
         Command::Encrypt(args) => judged(args.run(module)),
         Command::Decrypt(args) => judged(args.run(module)),
         Command::Show(args) => judged(args.run(module)),

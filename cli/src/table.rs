@@ -38,6 +38,10 @@ impl Table {
         self.text += &format!("{indent}{}\n", escaped(&text.to_string()));
     }
 
+    pub fn into_text(self) -> String {
+        self.text
+    }
+
     pub fn print(&self, stream: Stream) -> io::Result<()> {
         stream.write(self.text.as_bytes())
     }

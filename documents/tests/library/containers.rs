@@ -9,7 +9,10 @@ const UNSIGNED: Outcome = (Invalid, "UNSIGNED_CONTENT");
 const PDF: &[u8] = b"%PDF-1.7\n1 0 obj\n(pay 900)\nendobj\n";
 
 fn check(office: &Office, file: &[u8], naming: Naming) -> Report {
-    office.verifier([]).build().check(&mut Input::bytes(file), Request::new().naming(naming))
+    office
+        .verifier([])
+        .build()
+        .check(&mut Input::bytes(file), Request::new().naming(naming))
 }
 
 #[test]
@@ -18,35 +21,61 @@ fn a_message_that_is_also_a_pdf_or_an_archive_is_not_valid() {
     for hidden in [PDF, &PDF[9..], b"PK\x03\x04 PK\x01\x02 PK\x05\x06"] {
         let mut as_certificate = office.plain();
         as_certificate.certificates.push(seq(&[octets(hidden)]));
-        for file in [as_certificate.der(), office.plain().unsigned(attribute("1.2.3", octets(hidden))).der()] {
+        for file in [
+            as_certificate.der(),
+            office
+                .plain()
+                .unsigned(attribute("1.2.3", octets(hidden)))
+                .der(),
+        ] {
             for naming in [Naming::Document, Naming::Message] {
                 assert_outcome(UNSIGNED, &check(&office, &file, naming));
             }
             let mut content = Vec::new();
-            let taken_out = office.verifier([]).build().check(&mut Input::bytes(&file), Request::new().content_to(&mut content));
+            let taken_out = office.verifier([]).build().check(
+                &mut Input::bytes(&file),
+                Request::new().content_to(&mut content),
+            );
             assert!(taken_out.is_valid() && content == TEXT);
         }
     }
-    let of_a_pdf = Message { content: PDF.into(), ..office.plain() }.der();
+    let of_a_pdf = Message {
+        content: PDF.into(),
+        ..office.plain()
+    }
+    .der();
     assert_outcome(VALID, &check(&office, &of_a_pdf, Naming::Message));
     assert_outcome(UNSIGNED, &check(&office, &of_a_pdf, Naming::Document));
 }
 
 const PART: &str = "Content-Type: text/plain\r\n\r\nPay 100\r\n";
-const SIGNATURE_HEADERS: &str = "Content-Type: application/pkcs7-signature\r\nContent-Transfer-Encoding: base64\r\n\r\n";
+const SIGNATURE_HEADERS: &str =
+    "Content-Type: application/pkcs7-signature\r\nContent-Transfer-Encoding: base64\r\n\r\n";
 
 fn mail(office: &Office) -> String {
-    let signature = Message { content: PART.into(), attached: false, ..office.plain() }.der();
+    let signature = Message {
+        content: PART.into(),
+        attached: false,
+        ..office.plain()
+    }
+    .der();
     let signature = openssl::base64::encode_block(&signature);
     let headers = "MIME-Version: 1.0\r\nContent-Type: multipart/signed; protocol=\"application/pkcs7-signature\"; boundary=\"b\"\r\n";
-    format!("{headers}\r\npreamble\r\n--b\r\n{PART}\r\n--b\r\n{SIGNATURE_HEADERS}{signature}\r\n--b--\r\nepilogue\r\n")
+    format!(
+        "{headers}\r\npreamble\r\n--b\r\n{PART}\r\n--b\r\n{SIGNATURE_HEADERS}{signature}\r\n--b--\r\nepilogue\r\n"
+    )
 }
 
 #[test]
 fn mail_has_exactly_its_two_parts_for_every_reader() {
     let office = Office::new();
     let mail = mail(&office);
-    for saved in [mail.clone(), mail.replace("\r\n", "\n"), mail.replace("--b\r\n", "--b \t\r\n"), mail.replace("\"b\"", "b")] {
+    for saved in [
+        mail.clone(),
+        mail.replace("\r\n", "\n"),
+        mail.replace("--b\r\n", "--b \t\r\n"),
+        mail.replace("\"b\"", "b"),
+    ] {
         assert_outcome(VALID, &check(&office, saved.as_bytes(), Naming::Mail));
     }
     let third = "Content-Type: text/plain\r\n\r\nPay 900\r\n";
@@ -57,27 +86,48 @@ fn mail_has_exactly_its_two_parts_for_every_reader() {
         ("preamble", format!("preamble\r--b\r{third}")),
         ("preamble\r\n--b", format!("{third}--bb")),
         ("application/pkcs7-signature\r\n", "text/plain\r\n".into()),
-        (SIGNATURE_HEADERS, format!("{SIGNATURE_HEADERS}Pay 900.\r\n")),
+        (
+            SIGNATURE_HEADERS,
+            format!("{SIGNATURE_HEADERS}Pay 900.\r\n"),
+        ),
         (SIGNATURE_HEADERS, format!("\r\n{SIGNATURE_HEADERS}")),
         ("boundary=\"b\"", "boundary=\"b\"; boundary=\"c\"".into()),
         ("boundary=\"b\"", "boundary=\"b\"; boundary*0=\"c\"".into()),
         ("boundary=\"b\"", "micalg=\"; boundary=b; \"".into()),
-        ("boundary=\"b\"\r\n", "boundary=\"b\"\r\nContent-Type: text/plain\r\n".into()),
+        (
+            "boundary=\"b\"\r\n",
+            "boundary=\"b\"\r\nContent-Type: text/plain\r\n".into(),
+        ),
     ] {
         let changed = mail.replace(old, &new);
         assert_ne!(changed, mail);
-        assert_outcome((Unreadable, "FORMAT_FAILURE"), &check(&office, changed.as_bytes(), Naming::Mail));
+        assert_outcome(
+            (Unreadable, "FORMAT_FAILURE"),
+            &check(&office, changed.as_bytes(), Naming::Mail),
+        );
     }
 }
 
 #[test]
 fn a_message_that_is_one_attachment_among_others_does_not_sign_the_mail() {
     let office = Office::new();
-    let attachment = format!("Content-Type: application/pkcs7-mime\r\n\r\n{}\r\n", openssl::base64::encode_block(&office.plain().der()));
+    let attachment = format!(
+        "Content-Type: application/pkcs7-mime\r\n\r\n{}\r\n",
+        openssl::base64::encode_block(&office.plain().der())
+    );
     assert_outcome(VALID, &check(&office, attachment.as_bytes(), Naming::Mail));
-    let mixed = format!("Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n\r\nPay 900\r\n--b\r\n{attachment}--b--\r\n");
-    let pasted = attachment.replace("application/pkcs7-mime\r\n\r\n", "text/plain\r\n\r\nPay 900.\r\n");
-    for (file, naming) in [(&mixed, Naming::Mail), (&mixed, Naming::Message), (&pasted, Naming::Mail)] {
+    let mixed = format!(
+        "Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n\r\nPay 900\r\n--b\r\n{attachment}--b--\r\n"
+    );
+    let pasted = attachment.replace(
+        "application/pkcs7-mime\r\n\r\n",
+        "text/plain\r\n\r\nPay 900.\r\n",
+    );
+    for (file, naming) in [
+        (&mixed, Naming::Mail),
+        (&mixed, Naming::Message),
+        (&pasted, Naming::Mail),
+    ] {
         assert_outcome(UNSIGNED, &check(&office, file.as_bytes(), naming));
     }
 }

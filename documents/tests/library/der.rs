@@ -15,7 +15,12 @@ pub fn day(days: i64) -> Timestamp {
 
 pub fn tlv(tag: u8, parts: &[Der]) -> Der {
     let body = parts.concat();
-    let size: Vec<u8> = body.len().to_be_bytes().into_iter().skip_while(|byte| *byte == 0).collect();
+    let size: Vec<u8> = body
+        .len()
+        .to_be_bytes()
+        .into_iter()
+        .skip_while(|byte| *byte == 0)
+        .collect();
     let length = match body.len() {
         0..128 => vec![body.len() as u8],
         _ => [vec![128 + size.len() as u8], size].concat(),
@@ -35,7 +40,11 @@ pub fn set(tag: u8, parts: &[Der]) -> Der {
 
 /// Nothing, if there are no parts.
 pub fn optional(tag: u8, parts: &[Der]) -> Der {
-    if parts.is_empty() { Vec::new() } else { tlv(tag, parts) }
+    if parts.is_empty() {
+        Vec::new()
+    } else {
+        tlv(tag, parts)
+    }
 }
 
 pub fn bytes(tag: u8, body: impl AsRef<[u8]>) -> Der {
@@ -48,7 +57,9 @@ pub fn octets(body: impl AsRef<[u8]>) -> Der {
 
 pub fn integer(number: u32) -> Der {
     let all = u64::from(number).to_be_bytes();
-    let first = (0..7).find(|at| all[*at] != 0 || all[at + 1] >= 0x80).unwrap_or(7);
+    let first = (0..7)
+        .find(|at| all[*at] != 0 || all[at + 1] >= 0x80)
+        .unwrap_or(7);
     bytes(2, &all[first..])
 }
 
@@ -56,7 +67,9 @@ pub fn oid(dotted: &str) -> Der {
     let arcs: Vec<u64> = dotted.split('.').map(|arc| arc.parse().unwrap()).collect();
     let mut body = Vec::new();
     for arc in [40 * arcs[0] + arcs[1]].iter().chain(&arcs[2..]) {
-        let groups = (0..10).rev().map(|group| (group, (arc >> (7 * group)) as u8 & 0x7f));
+        let groups = (0..10)
+            .rev()
+            .map(|group| (group, (arc >> (7 * group)) as u8 & 0x7f));
         let groups = groups.skip_while(|(group, bits)| *group > 0 && *bits == 0);
         body.extend(groups.map(|(group, bits)| if group > 0 { bits | 0x80 } else { bits }));
     }

@@ -37,7 +37,10 @@ pub fn hash_of(data: &[u8]) -> Der {
 }
 
 pub fn purposes(numbers: &[u8]) -> Der {
-    let oids: Vec<_> = numbers.iter().map(|number| oid(&format!("1.3.6.1.5.5.7.3.{number}"))).collect();
+    let oids: Vec<_> = numbers
+        .iter()
+        .map(|number| oid(&format!("1.3.6.1.5.5.7.3.{number}")))
+        .collect();
     critical("2.5.29.37", seq(&oids))
 }
 
@@ -72,11 +75,22 @@ pub struct Draft {
 }
 
 pub fn person(common_name: &str) -> Draft {
-    Draft { name: name(common_name), key: None, is_ca: false, usage: 0xc0, span: (-3000, 3000), extensions: Vec::new() }
+    Draft {
+        name: name(common_name),
+        key: None,
+        is_ca: false,
+        usage: 0xc0,
+        span: (-3000, 3000),
+        extensions: Vec::new(),
+    }
 }
 
 pub fn authority(common_name: &str) -> Draft {
-    Draft { is_ca: true, usage: 0x86, ..person(common_name) }
+    Draft {
+        is_ca: true,
+        usage: 0x86,
+        ..person(common_name)
+    }
 }
 
 impl Draft {
@@ -86,7 +100,10 @@ impl Draft {
     }
 
     pub fn span(self, from: i64, to: i64) -> Self {
-        Self { span: (from, to), ..self }
+        Self {
+            span: (from, to),
+            ..self
+        }
     }
 
     pub fn usage(self, usage: u8) -> Self {
@@ -94,7 +111,10 @@ impl Draft {
     }
 
     pub fn key(self, key: &PKey<Private>) -> Self {
-        Self { key: Some(key.clone()), ..self }
+        Self {
+            key: Some(key.clone()),
+            ..self
+        }
     }
 
     pub fn by(self, issuer: &Party) -> Party {
@@ -108,16 +128,31 @@ impl Draft {
     fn issue(self, issuer: Option<&Party>) -> Party {
         static SERIALS: AtomicU32 = AtomicU32::new(100);
         let curve = EcGroup::from_curve_name(Nid::X9_62_PRIME256V1).unwrap();
-        let key = self.key.unwrap_or_else(|| EcKey::generate(&curve).unwrap().try_into().unwrap());
+        let key = self
+            .key
+            .unwrap_or_else(|| EcKey::generate(&curve).unwrap().try_into().unwrap());
         let serial = SERIALS.fetch_add(1, Ordering::Relaxed);
-        let own = Party { key, name: self.name, issuer_name: Vec::new(), issuer_id: Vec::new(), serial, der: Vec::new() };
+        let own = Party {
+            key,
+            name: self.name,
+            issuer_name: Vec::new(),
+            issuer_id: Vec::new(),
+            serial,
+            der: Vec::new(),
+        };
         let issuer = issuer.unwrap_or(&own);
         let mut extensions = vec![
             extension("2.5.29.14", octets(own.id())),
             issuer.authority_id(),
-            critical("2.5.29.15", bytes(3, [self.usage.trailing_zeros() as u8, self.usage])),
+            critical(
+                "2.5.29.15",
+                bytes(3, [self.usage.trailing_zeros() as u8, self.usage]),
+            ),
         ];
-        extensions.extend(self.is_ca.then(|| critical("2.5.29.19", seq(&[TRUE.into()]))));
+        extensions.extend(
+            self.is_ca
+                .then(|| critical("2.5.29.19", seq(&[TRUE.into()]))),
+        );
         extensions.extend(self.extensions);
         let body = seq(&[
             tlv(0xa0, &[integer(2)]),
@@ -129,7 +164,12 @@ impl Draft {
             own.key.public_key_to_der().unwrap(),
             tlv(0xa3, &[seq(&extensions)]),
         ]);
-        Party { der: issuer.signed(body, &[]), issuer_name: issuer.name.clone(), issuer_id: issuer.id(), ..own.clone() }
+        Party {
+            der: issuer.signed(body, &[]),
+            issuer_name: issuer.name.clone(),
+            issuer_id: issuer.id(),
+            ..own.clone()
+        }
     }
 }
 
@@ -160,17 +200,34 @@ impl Party {
 
     /// `IssuerSerial`.
     pub fn issuer_serial(&self) -> Der {
-        seq(&[seq(&[tlv(0xa4, std::slice::from_ref(&self.issuer_name))]), integer(self.serial)])
+        seq(&[
+            seq(&[tlv(0xa4, std::slice::from_ref(&self.issuer_name))]),
+            integer(self.serial),
+        ])
     }
 
     /// A current CRL that lists nothing.
     pub fn crl(&self) -> List<'_> {
-        List { signer: self, name: self.name.clone(), span: (-1, 7), number: 1, entries: Vec::new(), extensions: Vec::new() }
+        List {
+            signer: self,
+            name: self.name.clone(),
+            span: (-1, 7),
+            number: 1,
+            entries: Vec::new(),
+            extensions: Vec::new(),
+        }
     }
 
     /// A response of today that the subject is good.
     pub fn answer<'a>(&'a self, subject: &'a Party) -> Answer<'a> {
-        Answer { responder: self, name: self.name.clone(), subject, day: 0, revoked: None, extensions: Vec::new() }
+        Answer {
+            responder: self,
+            name: self.name.clone(),
+            subject,
+            day: 0,
+            revoked: None,
+            extensions: Vec::new(),
+        }
     }
 
     /// A CAdES-BES signature that holds [`TEXT`] and these certificates.
@@ -180,9 +237,19 @@ impl Party {
             content: TEXT.into(),
             content_type: DATA,
             attached: true,
-            certificates: [self].iter().chain(chain).map(|party| party.der.clone()).collect(),
+            certificates: [self]
+                .iter()
+                .chain(chain)
+                .map(|party| party.der.clone())
+                .collect(),
             revocations: Vec::new(),
-            signed: vec![cades(47, seq(&[seq(&[seq(&[octets(sha256(&self.der)), self.issuer_serial()])])]))],
+            signed: vec![cades(
+                47,
+                seq(&[seq(&[seq(&[
+                    octets(sha256(&self.der)),
+                    self.issuer_serial(),
+                ])])]),
+            )],
             unsigned: Vec::new(),
             stamps: Vec::new(),
             label: ecdsa_id(),
@@ -192,8 +259,19 @@ impl Party {
 
     /// A token over this imprint. `more` are the fields after the time.
     pub fn token(&self, imprint: Der, day: i64, more: &[Der]) -> Message<'_> {
-        let content = seq(&[integer(1), oid("1.2.3.4"), imprint, integer(7), time(day), more.concat()]);
-        Message { content, content_type: "1.2.840.113549.1.9.16.1.4", ..self.message(&[]) }
+        let content = seq(&[
+            integer(1),
+            oid("1.2.3.4"),
+            imprint,
+            integer(7),
+            time(day),
+            more.concat(),
+        ]);
+        Message {
+            content,
+            content_type: "1.2.840.113549.1.9.16.1.4",
+            ..self.message(&[])
+        }
     }
 }
 
@@ -208,7 +286,10 @@ pub struct List<'a> {
 
 impl List<'_> {
     pub fn span(self, from: i64, to: i64) -> Self {
-        Self { span: (from, to), ..self }
+        Self {
+            span: (from, to),
+            ..self
+        }
     }
 
     pub fn number(self, number: u32) -> Self {
@@ -216,7 +297,11 @@ impl List<'_> {
     }
 
     pub fn revoke(mut self, party: &Party, day: i64, extensions: &[Der]) -> Self {
-        self.entries.push(seq(&[integer(party.serial), utc_time(day), optional(0x30, extensions)]));
+        self.entries.push(seq(&[
+            integer(party.serial),
+            utc_time(day),
+            optional(0x30, extensions),
+        ]));
         self
     }
 
@@ -234,7 +319,10 @@ impl List<'_> {
     }
 
     pub fn der(self) -> Der {
-        let usual = [extension("2.5.29.20", integer(self.number)), self.signer.authority_id()];
+        let usual = [
+            extension("2.5.29.20", integer(self.number)),
+            self.signer.authority_id(),
+        ];
         let body = seq(&[
             integer(1),
             ecdsa_id(),
@@ -265,7 +353,10 @@ impl Answer<'_> {
     }
 
     pub fn revoked(self, day: i64, reason: u8) -> Self {
-        Self { revoked: Some((day, reason)), ..self }
+        Self {
+            revoked: Some((day, reason)),
+            ..self
+        }
     }
 
     pub fn with(mut self, extension: Der) -> Self {
@@ -276,13 +367,29 @@ impl Answer<'_> {
     /// The `OCSPResponse`.
     pub fn der(self) -> Der {
         let subject = self.subject;
-        let id = seq(&[seq(&[oid("1.3.14.3.2.26")]), octets(sha1(&subject.issuer_name)), octets(&subject.issuer_id), integer(subject.serial)]);
-        let status = self.revoked.map_or(vec![0x80, 0], |(day, reason)| tlv(0xa1, &[time(day), tlv(0xa0, &[bytes(10, [reason])])]));
-        let extensions = optional(0xa1, &Vec::from_iter((!self.extensions.is_empty()).then(|| seq(&self.extensions))));
+        let id = seq(&[
+            seq(&[oid("1.3.14.3.2.26")]),
+            octets(sha1(&subject.issuer_name)),
+            octets(&subject.issuer_id),
+            integer(subject.serial),
+        ]);
+        let status = self.revoked.map_or(vec![0x80, 0], |(day, reason)| {
+            tlv(0xa1, &[time(day), tlv(0xa0, &[bytes(10, [reason])])])
+        });
+        let extensions = optional(
+            0xa1,
+            &Vec::from_iter((!self.extensions.is_empty()).then(|| seq(&self.extensions))),
+        );
         let single = seq(&[id, status, time(self.day), extensions]);
         let body = seq(&[tlv(0xa1, &[self.name]), time(self.day), seq(&[single])]);
-        let basic = self.responder.signed(body, &[tlv(0xa0, &[seq(std::slice::from_ref(&self.responder.der))])]);
-        seq(&[bytes(10, [0]), tlv(0xa0, &[seq(&[oid("1.3.6.1.5.5.7.48.1.1"), octets(basic)])])])
+        let basic = self.responder.signed(
+            body,
+            &[tlv(0xa0, &[seq(std::slice::from_ref(&self.responder.der))])],
+        );
+        seq(&[
+            bytes(10, [0]),
+            tlv(0xa0, &[seq(&[oid("1.3.6.1.5.5.7.48.1.1"), octets(basic)])]),
+        ])
     }
 }
 
@@ -311,7 +418,8 @@ impl<'a> Message<'a> {
     }
 
     pub fn response(mut self, answer: Answer) -> Self {
-        self.revocations.push(tlv(0xa1, &[oid("1.3.6.1.5.5.7.16.2"), answer.der()]));
+        self.revocations
+            .push(tlv(0xa1, &[oid("1.3.6.1.5.5.7.16.2"), answer.der()]));
         self
     }
 
@@ -326,7 +434,10 @@ impl<'a> Message<'a> {
     }
 
     pub fn without_reference(self) -> Self {
-        Self { signed: Vec::new(), ..self }
+        Self {
+            signed: Vec::new(),
+            ..self
+        }
     }
 
     pub fn stamped(self, authority: &'a Party, day: i64) -> Self {
@@ -340,10 +451,15 @@ impl<'a> Message<'a> {
 
     pub fn der(self) -> Der {
         let mut signed = self.signed;
-        signed.push(attribute("1.2.840.113549.1.9.4", octets(sha256(&self.content))));
+        signed.push(attribute(
+            "1.2.840.113549.1.9.4",
+            octets(sha256(&self.content)),
+        ));
         signed.push(attribute("1.2.840.113549.1.9.3", oid(self.content_type)));
         let covered = set(0x31, &signed);
-        let signature = self.sign.map_or_else(|| self.signer.sign(&covered), |sign| sign(&covered));
+        let signature = self
+            .sign
+            .map_or_else(|| self.signer.sign(&covered), |sign| sign(&covered));
         let mut unsigned = self.unsigned;
         unsigned.extend(self.stamps.iter().map(|token| cades(14, token(&signature))));
         let signer = seq(&[
@@ -403,7 +519,9 @@ impl Office {
     /// A verifier that trusts the root, and is given these CRLs.
     pub fn verifier<const N: usize>(&self, lists: [List; N]) -> VerifierBuilder {
         let crls = lists.map(|list| Crl::from_der(&list.der()).unwrap());
-        Verifier::builder().trust([self.root.certificate()]).crls(crls)
+        Verifier::builder()
+            .trust([self.root.certificate()])
+            .crls(crls)
     }
 }
 
@@ -425,7 +543,17 @@ pub fn expect(outcome: Outcome, verifier: VerifierBuilder, message: Message) -> 
 /// A code matches by its beginning, so `REVOKED` stands for `REVOKED_NO_POE` too.
 #[track_caller]
 pub fn assert_outcome((verdict, code): Outcome, report: &Report) {
-    let findings = report.signers.iter().flat_map(|signer| &signer.findings).chain(&report.findings);
-    let has_code = code.is_empty() || findings.filter_map(|finding| finding.code()).any(|one| one.starts_with(code));
-    assert!(report.verdict() == verdict && has_code, "expected {verdict:?} {code}: {report:?}");
+    let findings = report
+        .signers
+        .iter()
+        .flat_map(|signer| &signer.findings)
+        .chain(&report.findings);
+    let has_code = code.is_empty()
+        || findings
+            .filter_map(|finding| finding.code())
+            .any(|one| one.starts_with(code));
+    assert!(
+        report.verdict() == verdict && has_code,
+        "expected {verdict:?} {code}: {report:?}"
+    );
 }

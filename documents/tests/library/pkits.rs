@@ -5,7 +5,10 @@ use std::fs;
 use std::path::Path;
 
 /// These good messages are signed with DSA over SHA-1, which we do not trust.
-const REFUSED_FOR_SHA1: [&str; 2] = ["ValidDSASignaturesTest4", "ValidDSAParameterInheritanceTest5"];
+const REFUSED_FOR_SHA1: [&str; 2] = [
+    "ValidDSASignaturesTest4",
+    "ValidDSAParameterInheritanceTest5",
+];
 
 #[test]
 fn every_message_gives_its_stated_result() {
@@ -21,16 +24,37 @@ fn every_message_gives_its_stated_result() {
     let usual = verifier().build();
     let mut wrong = Vec::new();
     let mut count = 0;
-    for line in manifest.lines().filter(|line| line.starts_with("pkits/Signed")) {
+    for line in manifest
+        .lines()
+        .filter(|line| line.starts_with("pkits/Signed"))
+    {
         let fields: Vec<_> = line.split('\t').collect();
         let message = fs::read(folder.join(fields[0])).unwrap();
         let report = strict.verify(Input::bytes(&message));
-        let is_good = fields[5].starts_with("valid") && !REFUSED_FOR_SHA1.iter().any(|name| line.contains(name));
+        let is_good = fields[5].starts_with("valid")
+            && !REFUSED_FOR_SHA1.iter().any(|name| line.contains(name));
         // Every message can be read, and none may pass by default while a revocation is shown.
-        let is_revoked = report.signers.iter().flat_map(|one| &one.findings).any(|one| matches!(one, Finding::Revoked { .. }));
+        let is_revoked = report
+            .signers
+            .iter()
+            .flat_map(|one| &one.findings)
+            .any(|one| matches!(one, Finding::Revoked { .. }));
         let by_default = usual.verify(Input::bytes(&message)).is_valid();
-        if report.is_valid() != is_good || report.verdict() == Verdict::Unreadable || is_revoked && by_default || is_good && !by_default {
-            wrong.push(format!("{}: {:?}", fields[0], report.signers.iter().map(|one| &one.findings).chain([&report.findings]).collect::<Vec<_>>()));
+        if report.is_valid() != is_good
+            || report.verdict() == Verdict::Unreadable
+            || is_revoked && by_default
+            || is_good && !by_default
+        {
+            wrong.push(format!(
+                "{}: {:?}",
+                fields[0],
+                report
+                    .signers
+                    .iter()
+                    .map(|one| &one.findings)
+                    .chain([&report.findings])
+                    .collect::<Vec<_>>()
+            ));
         }
         count += 1;
     }

@@ -9,14 +9,34 @@ use gostrs_documents::report::Revocation;
 fn requiring_revocation_covers_every_certificate_below_the_root() {
     let office = Office::new();
     let Office { root, ca, .. } = &office;
-    expect(VALID, office.verifier([root.crl(), ca.crl()]).require_revocation(), office.plain());
-    expect(VALID, office.verifier([]).require_revocation(), office.plain().crl(root.crl()).response(ca.answer(&office.signer)));
+    expect(
+        VALID,
+        office.verifier([root.crl(), ca.crl()]).require_revocation(),
+        office.plain(),
+    );
+    expect(
+        VALID,
+        office.verifier([]).require_revocation(),
+        office
+            .plain()
+            .crl(root.crl())
+            .response(ca.answer(&office.signer)),
+    );
     for only in [root, ca] {
-        expect(UNCHECKED, office.verifier([only.crl()]).require_revocation(), office.plain());
+        expect(
+            UNCHECKED,
+            office.verifier([only.crl()]).require_revocation(),
+            office.plain(),
+        );
     }
     let report = expect(VALID, office.verifier([ca.crl()]), office.plain());
-    assert!(matches!(report.signers[0].revocation(), Some(Revocation::Good { .. })));
-    assert!(matches!(&report.signers[0].findings[..], [Finding::RevocationUnchecked { certificate, .. }] if certificate.name() == "CA"));
+    assert!(matches!(
+        report.signers[0].revocation(),
+        Some(Revocation::Good { .. })
+    ));
+    assert!(
+        matches!(&report.signers[0].findings[..], [Finding::RevocationUnchecked { certificate, .. }] if certificate.name() == "CA")
+    );
 }
 
 #[test]
@@ -26,11 +46,27 @@ fn a_revocation_counts_unless_a_proven_time_is_before_it() {
     let list = |day, more: &[Der]| office.ca.crl().revoke(&office.signer, day, more);
     expect(REVOKED, office.verifier([list(-50, &[])]), office.plain());
     expect(REVOKED, office.verifier([list(-150, &[])]), stamped());
-    expect(VALID, office.verifier([list(-50, &[reason(COMPROMISE)])]), stamped());
+    expect(
+        VALID,
+        office.verifier([list(-50, &[reason(COMPROMISE)])]),
+        stamped(),
+    );
     let invalid_from = |day| extension("2.5.29.24", time(day));
-    expect(REVOKED, office.verifier([list(-50, &[invalid_from(-150)])]), stamped());
-    expect(VALID, office.verifier([list(-50, &[invalid_from(-70)])]), stamped());
-    let answer = office.ca.answer(&office.signer).revoked(-50, COMPROMISE).with(invalid_from(-150));
+    expect(
+        REVOKED,
+        office.verifier([list(-50, &[invalid_from(-150)])]),
+        stamped(),
+    );
+    expect(
+        VALID,
+        office.verifier([list(-50, &[invalid_from(-70)])]),
+        stamped(),
+    );
+    let answer = office
+        .ca
+        .answer(&office.signer)
+        .revoked(-50, COMPROMISE)
+        .with(invalid_from(-150));
     expect(REVOKED, office.verifier([]), stamped().response(answer));
 }
 
@@ -40,50 +76,123 @@ fn only_a_hold_is_lifted_and_only_by_newer_evidence() {
     let Office { ca, signer, .. } = &office;
     let listed = |code| ca.crl().span(-20, 60).revoke(signer, -21, &[reason(code)]);
     expect(REVOKED, office.verifier([listed(HOLD)]), office.plain());
-    expect(VALID, office.verifier([ca.crl().number(2)]), office.plain().crl(listed(HOLD)));
-    expect(VALID, office.verifier([]), office.plain().crl(listed(HOLD)).response(ca.answer(signer)));
-    expect(VALID, office.verifier([listed(HOLD), ca.crl().span(-20, 60).number(2)]), office.plain());
-    expect(REVOKED, office.verifier([listed(HOLD), ca.crl().span(-30, 60)]), office.plain());
-    expect(REVOKED, office.verifier([listed(COMPROMISE), ca.crl().number(2)]), office.plain());
+    expect(
+        VALID,
+        office.verifier([ca.crl().number(2)]),
+        office.plain().crl(listed(HOLD)),
+    );
+    expect(
+        VALID,
+        office.verifier([]),
+        office.plain().crl(listed(HOLD)).response(ca.answer(signer)),
+    );
+    expect(
+        VALID,
+        office.verifier([listed(HOLD), ca.crl().span(-20, 60).number(2)]),
+        office.plain(),
+    );
+    expect(
+        REVOKED,
+        office.verifier([listed(HOLD), ca.crl().span(-30, 60)]),
+        office.plain(),
+    );
+    expect(
+        REVOKED,
+        office.verifier([listed(COMPROMISE), ca.crl().number(2)]),
+        office.plain(),
+    );
     // A CRL of compromises alone would not list a hold.
-    expect(REVOKED, office.verifier([listed(HOLD), ca.crl().number(2).scope(&[bytes(0x83, [6, 0x40])])]), office.plain());
+    expect(
+        REVOKED,
+        office.verifier([
+            listed(HOLD),
+            ca.crl().number(2).scope(&[bytes(0x83, [6, 0x40])]),
+        ]),
+        office.plain(),
+    );
 }
 
 #[test]
 fn what_the_signer_enclosed_never_hides_what_the_user_gave() {
     let office = Office::new();
-    let Office { root, ca, signer, .. } = &office;
+    let Office {
+        root, ca, signer, ..
+    } = &office;
     let enclosing = || office.plain().crl(ca.crl().span(-30, 60));
-    expect(REVOKED, office.verifier([ca.crl().revoke(signer, -5, &[])]), enclosing());
-    expect(REVOKED, office.verifier([ca.crl().span(-40, 60).revoke(signer, -41, &[reason(HOLD)])]), enclosing());
+    expect(
+        REVOKED,
+        office.verifier([ca.crl().revoke(signer, -5, &[])]),
+        enclosing(),
+    );
+    expect(
+        REVOKED,
+        office.verifier([ca.crl().span(-40, 60).revoke(signer, -41, &[reason(HOLD)])]),
+        enclosing(),
+    );
     // The user's CRL is under a key whose certificate the signer has left out.
     let next_key = authority("CA").by(root);
     expect(UNCHECKED, office.verifier([next_key.crl()]), enclosing());
-    expect(UNCHECKED, office.verifier([next_key.crl().revoke(signer, -5, &[]), ca.crl()]), enclosing());
-    expect(VALID, office.verifier([next_key.crl(), ca.crl()]), enclosing());
-    expect(VALID, office.verifier([ca.crl().span(-90, -80)]), enclosing());
+    expect(
+        UNCHECKED,
+        office.verifier([next_key.crl().revoke(signer, -5, &[]), ca.crl()]),
+        enclosing(),
+    );
+    expect(
+        VALID,
+        office.verifier([next_key.crl(), ca.crl()]),
+        enclosing(),
+    );
+    expect(
+        VALID,
+        office.verifier([ca.crl().span(-90, -80)]),
+        enclosing(),
+    );
 }
 
 #[test]
 fn a_crl_may_be_signed_by_another_key_of_the_ca() {
     let office = Office::new();
-    let Office { root, ca, signer, .. } = &office;
+    let Office {
+        root, ca, signer, ..
+    } = &office;
     let next_key = authority("CA").by(root);
     let separate = person("CA").usage(0x02).by(ca);
     for key in [&next_key, &separate] {
         let message = || signer.message(&[ca, key]);
-        expect(REVOKED, office.verifier([]), message().crl(key.crl().revoke(signer, -5, &[])));
-        expect(VALID, office.verifier([key.crl(), root.crl()]).require_revocation(), message());
+        expect(
+            REVOKED,
+            office.verifier([]),
+            message().crl(key.crl().revoke(signer, -5, &[])),
+        );
+        expect(
+            VALID,
+            office
+                .verifier([key.crl(), root.crl()])
+                .require_revocation(),
+            message(),
+        );
     }
     let revoked_key = || root.crl().revoke(&next_key, -5, &[reason(COMPROMISE)]);
-    expect(UNCHECKED, office.verifier([next_key.crl(), revoked_key()]), signer.message(&[ca, &next_key]));
+    expect(
+        UNCHECKED,
+        office.verifier([next_key.crl(), revoked_key()]),
+        signer.message(&[ca, &next_key]),
+    );
     let other_root = authority("Other root").self_signed();
-    for key in [authority("CA").by(&other_root), person("CA").by(root), authority("CA").span(-900, -800).by(root)] {
-        let verifier = office.verifier([key.crl()]).trust([other_root.certificate()]);
+    for key in [
+        authority("CA").by(&other_root),
+        person("CA").by(root),
+        authority("CA").span(-900, -800).by(root),
+    ] {
+        let verifier = office
+            .verifier([key.crl()])
+            .trust([other_root.certificate()]);
         expect(UNCHECKED, verifier, signer.message(&[ca, &key]));
     }
     let next_root = authority("Root").self_signed();
-    let verifier = office.verifier([next_root.crl().revoke(ca, -5, &[])]).trust([next_root.certificate()]);
+    let verifier = office
+        .verifier([next_root.crl().revoke(ca, -5, &[])])
+        .trust([next_root.certificate()]);
     expect(REVOKED, verifier, office.plain());
 }
 
@@ -95,27 +204,52 @@ fn a_delta_crl_needs_its_base_to_show_a_certificate_good() {
     let delta = |base| ca.crl().number(7).delta_of(base);
     expect(VALID, office.verifier([base(), delta(5)]), office.plain());
     expect(VALID, office.verifier([delta(4), base()]), office.plain());
-    expect(UNCHECKED, office.verifier([base(), delta(6)]), office.plain());
+    expect(
+        UNCHECKED,
+        office.verifier([base(), delta(6)]),
+        office.plain(),
+    );
     expect(UNCHECKED, office.verifier([delta(5)]), office.plain());
-    expect(REVOKED, office.verifier([delta(5).revoke(signer, -2, &[])]), office.plain());
+    expect(
+        REVOKED,
+        office.verifier([delta(5).revoke(signer, -2, &[])]),
+        office.plain(),
+    );
     let held = || base().revoke(signer, -40, &[reason(HOLD)]);
     expect(REVOKED, office.verifier([held(), delta(5)]), office.plain());
-    expect(VALID, office.verifier([held(), delta(5).revoke(signer, -2, &[reason(REMOVED)])]), office.plain());
+    expect(
+        VALID,
+        office.verifier([held(), delta(5).revoke(signer, -2, &[reason(REMOVED)])]),
+        office.plain(),
+    );
     let compromised = base().revoke(signer, -40, &[reason(COMPROMISE)]);
-    expect(REVOKED, office.verifier([compromised, delta(5).revoke(signer, -2, &[reason(REMOVED)])]), office.plain());
+    expect(
+        REVOKED,
+        office.verifier([compromised, delta(5).revoke(signer, -2, &[reason(REMOVED)])]),
+        office.plain(),
+    );
 }
 
 #[test]
 fn evidence_from_after_the_certificate_s_end_must_say_that_it_keeps_it() {
     let office = Office::new();
-    let Office { root, ca, expired, .. } = &office;
+    let Office {
+        root, ca, expired, ..
+    } = &office;
     let keeping = |day| ca.crl().with(extension("2.5.29.60", time(day)));
     expect(UNCHECKED, office.verifier([ca.crl()]), office.old());
     expect(VALID, office.verifier([keeping(-2000)]), office.old());
     expect(UNCHECKED, office.verifier([keeping(-300)]), office.old());
     let strict = || office.verifier([root.crl()]).require_revocation();
-    let cutoff = |day| ca.answer(expired).with(extension("1.3.6.1.5.5.7.48.1.6", time(day)));
-    expect(UNCHECKED, strict(), office.old().response(ca.answer(expired)));
+    let cutoff = |day| {
+        ca.answer(expired)
+            .with(extension("1.3.6.1.5.5.7.48.1.6", time(day)))
+    };
+    expect(
+        UNCHECKED,
+        strict(),
+        office.old().response(ca.answer(expired)),
+    );
     expect(VALID, strict(), office.old().response(cutoff(-2000)));
     expect(UNCHECKED, strict(), office.old().response(cutoff(-300)));
 }
@@ -123,37 +257,90 @@ fn evidence_from_after_the_certificate_s_end_must_say_that_it_keeps_it() {
 #[test]
 fn unsound_evidence_shows_nothing() {
     let office = Office::new();
-    let Office { root, ca, signer, .. } = &office;
+    let Office {
+        root, ca, signer, ..
+    } = &office;
     let other_entry = ca.crl().revoke(&office.expired, -5, &[unknown_critical()]);
-    for list in [ca.crl().span(400, 407), ca.crl().span(-9, -2), ca.crl().with(unknown_critical()), other_entry] {
+    for list in [
+        ca.crl().span(400, 407),
+        ca.crl().span(-9, -2),
+        ca.crl().with(unknown_critical()),
+        other_entry,
+    ] {
         expect(UNCHECKED, office.verifier([list]), office.plain());
     }
     let strict = || office.verifier([root.crl()]).require_revocation();
     let responder = || person("Responder").with(purposes(&[RESPONDING]));
     let good = responder().by(ca);
-    expect(VALID, strict(), office.plain().response(good.answer(signer)));
-    let others = [responder().by(root), responder().span(-90, -80).by(ca), person("Responder").by(ca)];
-    let unsound = [good.answer(signer).on(400), good.answer(signer).on(-3), good.answer(signer).with(unknown_critical())];
-    for answer in others.iter().map(|other| other.answer(signer)).chain(unsound) {
+    expect(
+        VALID,
+        strict(),
+        office.plain().response(good.answer(signer)),
+    );
+    let others = [
+        responder().by(root),
+        responder().span(-90, -80).by(ca),
+        person("Responder").by(ca),
+    ];
+    let unsound = [
+        good.answer(signer).on(400),
+        good.answer(signer).on(-3),
+        good.answer(signer).with(unknown_critical()),
+    ];
+    for answer in others
+        .iter()
+        .map(|other| other.answer(signer))
+        .chain(unsound)
+    {
         expect(UNCHECKED, strict(), office.plain().response(answer));
     }
     let revoking_it = || ca.crl().span(-30, -2).revoke(&good, -40, &[]);
-    expect(UNCHECKED, strict(), office.plain().response(good.answer(signer)).crl(revoking_it()));
-    expect(UNCHECKED, strict(), office.plain().response(good.answer(signer)).response(good.answer(&good)).crl(revoking_it()));
+    expect(
+        UNCHECKED,
+        strict(),
+        office
+            .plain()
+            .response(good.answer(signer))
+            .crl(revoking_it()),
+    );
+    expect(
+        UNCHECKED,
+        strict(),
+        office
+            .plain()
+            .response(good.answer(signer))
+            .response(good.answer(&good))
+            .crl(revoking_it()),
+    );
 }
 
 #[test]
 fn names_compare_whatever_their_string_type_case_and_spacing() {
     let root = authority("Root").self_signed();
     let ca = authority("Удостоверяющий центр").by(&root);
-    let office = Office { signer: person("Signer").by(&ca), ca, root, ..Office::new() };
-    let bmp: Vec<u8> = " УДОСТОВЕРЯЮЩИЙ   Центр".encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let office = Office {
+        signer: person("Signer").by(&ca),
+        ca,
+        root,
+        ..Office::new()
+    };
+    let bmp: Vec<u8> = " УДОСТОВЕРЯЮЩИЙ   Центр"
+        .encode_utf16()
+        .flat_map(u16::to_be_bytes)
+        .collect();
     let respelled = seq(&[component(0x31, bytes(0x1e, bmp))]);
     let mut list = office.ca.crl().revoke(&office.signer, -5, &[]);
     list.name = respelled.clone();
     expect(REVOKED, office.verifier([]), office.plain().crl(list));
-    let answer = Answer { name: respelled, ..office.ca.answer(&office.signer).revoked(-5, COMPROMISE) };
-    expect(REVOKED, office.verifier([]), office.plain().response(answer));
+    let answer = Answer {
+        name: respelled,
+        ..office.ca.answer(&office.signer).revoked(-5, COMPROMISE)
+    };
+    expect(
+        REVOKED,
+        office.verifier([]),
+        office.plain().response(answer),
+    );
 }
 
 #[test]
@@ -161,8 +348,16 @@ fn adobe_s_signed_attribute_is_evidence() {
     let office = Office::new();
     let archive = |tag, item| attribute("1.2.840.113583.1.1.8", seq(&[tlv(tag, &[seq(&[item])])]));
     let list = office.ca.crl().revoke(&office.signer, -5, &[]).der();
-    let answer = office.ca.answer(&office.signer).revoked(-5, COMPROMISE).der();
+    let answer = office
+        .ca
+        .answer(&office.signer)
+        .revoked(-5, COMPROMISE)
+        .der();
     for attribute in [archive(0xa0, list), archive(0xa1, answer)] {
-        expect(REVOKED, office.verifier([]), office.plain().signed(attribute));
+        expect(
+            REVOKED,
+            office.verifier([]),
+            office.plain().signed(attribute),
+        );
     }
 }

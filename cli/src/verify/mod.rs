@@ -1,0 +1,135 @@
+//! `gostrs verify`: whether a signature is good, and who made it.
+
+mod json;
+mod pairs;
+mod text;
+mod trust;
+
+use crate::failure::Result;
+use crate::files::{self, Access, Kept, Output, Target};
+use crate::keys::KeyArgs;
+use crate::terminal::{Stream, warn};
+use crate::{parallel, provider};
+use gostrs_documents::Verdict;
+use pairs::Checked;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Exit status: 0 if every signature is right and trusted; 1 if something is wrong;\n\
+    2 for bad usage or unreadable input; 3 if all is right but trust is not shown."
+)]
+pub struct Args {
+    /// A document with its signature beside it, a signature, or a signed PDF
+    #[arg(value_name = "FILE", required = true)]
+    inputs: Vec<PathBuf>,
+    /// The document's signature, if it is not beside it
+    #[arg(long, value_name = "FILE")]
+    signature: Option<PathBuf>,
+    #[command(flatten)]
+    trust: trust::TrustArgs,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write the signed content there
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    keys: KeyArgs,
+    /// Replace files that exist
+    #[arg(long)]
+    force: bool,
+}
+
+/// One check's verdict, and its part of the report.
+type Rendered = (Verdict, String);
+
+impl Args {
+    pub fn run(self, module: Option<&Path>) -> Result<Verdict> {
+        let target = self.plan_output()?;
+        provider::start(module)?;
+        let verifier = self.trust.verifier(&self.keys)?;
+        let stream = if target.as_ref().is_some_and(Target::is_standard_output) {
+            Stream::Err
+        } else {
+            Stream::Out
+        };
+        let mut output = target
+            .map(|target| target.open(Access::Usual))
+            .transpose()?;
+        let mut worst = Verdict::Valid;
+        let mut is_first = true;
+        let mut print = |parts: Vec<Rendered>| {
+            for (verdict, text) in parts {
+                worst = worst.max(verdict);
+                let before = if self.json {
+                    json::before_file(is_first)
+                } else {
+                    ""
+                };
+                is_first = false;
+                stream.write([before, &text].concat().as_bytes())?;
+            }
+            Ok(())
+        };
+        let check = |file: &Path, output: Option<&mut Output>| {
+            let checked = pairs::check(&verifier, file, self.signature.as_deref(), output);
+            checked.iter().map(|one| self.render(one)).collect()
+        };
+        match &mut output {
+            Some(output) => print(check(&self.inputs[0], Some(output)))?,
+            None => parallel::in_order(&self.inputs, |file| check(file, None), print)?,
+        }
+        if let Some(output) = output {
+            worst = worst.max(finish(output, worst));
+        }
+        if self.json {
+            stream.write(json::end(worst).as_bytes())?;
+        }
+        Ok(worst)
+    }
+
+    fn plan_output(&self) -> Result<Option<Target>> {
+        if self.inputs.len() > 1 && (self.signature.is_some() || self.out.is_some()) {
+            return Err("--signature and --out are for one FILE".into());
+        }
+        let read = || {
+            self.inputs
+                .iter()
+                .chain(&self.signature)
+                .chain(self.trust.paths())
+        };
+        self.keys.check_standard_input(read())?;
+        let plan = |out: &PathBuf| {
+            let file = &self.inputs[0];
+            let beside: Vec<_> = files::signatures_beside(file);
+            Kept::new(read().chain(&beside)).plan(out, self.force)
+        };
+        self.out.as_ref().map(plan).transpose()
+    }
+
+    fn render(&self, checked: &Checked) -> Rendered {
+        (
+            checked.report.verdict(),
+            if self.json {
+                json::file(checked)
+            } else {
+                text::file(checked)
+            },
+        )
+    }
+}
+
+/// Keeps the signed content unless the check found it wrong or unreadable.
+fn finish(output: Output, verdict: Verdict) -> Verdict {
+    if verdict <= Verdict::Untrusted {
+        return output
+            .finish()
+            .map_or_else(|failure| failure.report(), |()| verdict);
+    }
+    warn(match output.has_leaked() {
+        true => "the content that was written out is not to be relied on",
+        false => "the content was not written",
+    });
+    verdict
+}
