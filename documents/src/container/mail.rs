@@ -95,14 +95,15 @@ fn is_unambiguous(start: &[u8], boundary: &str) -> bool {
         true => is_plain(letter) || "()".contains(letter),
         false => is_plain(letter) && letter != ' ',
     };
-    let others = value.replacen(boundary, "", 1).to_lowercase();
+    let mentions = |text: &str| text.to_lowercase().matches("boundary").count();
+    let comments_and_escapes = |text: &str| text.matches(['(', '\\']).count();
     let is_whole = |parameter: &str| parameter.matches('"').count().is_multiple_of(2);
     !boundary.is_empty()
         && boundary.chars().all(is_allowed)
         && !boundary.contains("=?")
         && !boundary.ends_with(' ')
-        && others.matches("boundary").count() <= 1
-        && !others.contains(['(', '\\'])
+        && mentions(value) == mentions(boundary) + 1
+        && comments_and_escapes(value) == comments_and_escapes(boundary)
         && value.split(';').all(is_whole)
 }
 

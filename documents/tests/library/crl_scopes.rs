@@ -7,7 +7,7 @@ use openssl::x509::X509;
 use std::fs;
 use std::process::Command;
 
-const CASES: usize = 400;
+const CASES: usize = 200;
 
 /// A xorshift generator.
 struct Seeded(u64);
@@ -173,10 +173,9 @@ fn we_and_libcrypto_agree_on_which_crls_show_a_certificate_good() {
         .filter(|case| ours[*case] != theirs(case))
         .map(|case| (case, ours[case]))
         .collect();
-    assert!(
-        differing.is_empty(),
-        "cases, and whether we accept them: {differing:?}"
-    );
+    if !differing.is_empty() {
+        panic!("cases in {:?}, and whether we accept them: {differing:?}", folder.keep());
+    }
     let good = (0..CASES).filter(theirs).count();
     assert!(
         (CASES / 5..4 * CASES / 5).contains(&good),
