@@ -1,7 +1,7 @@
 //! Private keys in PKCS#8, in the four forms that are in use.
 
 use super::AlgorithmIdentifier;
-use der::asn1::{AnyRef, OctetStringRef, UintRef};
+use der::asn1::{AnyRef, OctetStringRef};
 use der::{Decode, Encode, Sequence, SliceReader, Tag, TagNumber, Tagged};
 use zeroize::Zeroizing;
 
@@ -138,9 +138,10 @@ impl<'a> PrivateKeyInfo<'a> {
         if octets.len().is_multiple_of(size) {
             return Ok(Zeroizing::new(octets.to_vec()));
         }
-        let masked = match AnyRef::from_der(octets)?.tag() {
+        let inner = AnyRef::from_der(octets)?;
+        let masked = match inner.tag() {
             Tag::Sequence => KeyValueInfo::from_der(octets)?.masked_key,
-            Tag::Integer => return be_to_le(UintRef::from_der(octets)?.as_bytes(), size),
+            Tag::Integer => return integer_to_le(inner.value(), size),
             _ => OctetStringRef::from_der(octets)?,
         };
         // GnuTLS and BouncyCastle leave out a key's high zero bytes.
@@ -151,8 +152,13 @@ impl<'a> PrivateKeyInfo<'a> {
     }
 }
 
-fn be_to_le(be_bytes: &[u8], size: usize) -> der::Result<Zeroizing<Vec<u8>>> {
-    if be_bytes.len() > size {
+/// The content of an INTEGER as `size` little-endian bytes. It may begin with zeros that DER forbids,
+/// as from a writer that always puts one before the key.
+fn integer_to_le(be_bytes: &[u8], size: usize) -> der::Result<Zeroizing<Vec<u8>>> {
+    if be_bytes.first().is_none_or(|first| first & 0x80 != 0) {
+        return Err(Tag::Integer.value_error());
+    }
+    if be_bytes.iter().rev().skip(size).any(|byte| *byte != 0) {
         return Err(Tag::Integer.length_error());
     }
     let mut le_bytes = Zeroizing::new(vec![0; size]);

@@ -138,12 +138,24 @@ fn every_encoding_gives_the_key_that_the_engine_reads_from_the_bare_one() {
         let divisor = (&masks[0] * &masks[1]).modpow(&(&q - 2u8), &q);
         let masked = [le(&(&number * divisor % &q)), le(&masks[0]), le(&masks[1])].concat();
         let holding = |octets: Vec<u8>| plain.with(&[2], Node::octets(octets));
+        let integer = |prefix: &[u8]| {
+            holding(Node::primitive(Tag::Integer, [prefix, &number.to_bytes_be()].concat()).der())
+        };
+        // Only zeros may come before the key's 32 bytes.
+        for prefix in [&[1][..], &[0, 1], &[0xff]] {
+            let read = dir
+                .openssl(Side::Bridge, "pkey")
+                .stdin(integer(prefix).der());
+            read.fails().gives("");
+        }
         for form in [
             plain.clone(),
             holding(masked.clone()),
             holding(Node::octets(&bare).der()),
             holding(Node::octets(&masked).der()),
-            holding(Node::primitive(Tag::Integer, number.to_bytes_be()).der()),
+            integer(&[]),
+            integer(&[0]),
+            integer(&[0, 0, 0]),
             holding(Node::sequence([Node::octets(&masked), public.inner()]).der()),
             plain.with(&[1, 0], Node::oid("1.2.643.7.1.1.6.1")),
         ] {
