@@ -1,6 +1,7 @@
 //! Finding a token, and keeping a session with it through forks and removals.
 
-use super::library::{self, Call, Identity, Library, Session, unpadded};
+use super::fault::{Call, Fault, Work};
+use super::library::{self, Identity, Library, Session, unpadded};
 use super::pin::{Pins, Target, Tries};
 use super::process::{self, Known, State};
 use super::uri::Uri;
@@ -223,8 +224,13 @@ impl Token {
         format!("the token '{}'", self.description.text("token"))
     }
 
-    /// Whether its private objects can be seen only after a login.
+    /// Whether it may hide objects until a login. Any token with a PIN may, whether or not it
+    /// says so.
     pub fn needs_login(&self) -> bool {
+        self.says_login_is_required() || self.description.flags & CKF_USER_PIN_INITIALIZED != 0
+    }
+
+    pub(super) fn says_login_is_required(&self) -> bool {
         self.description.flags & CKF_LOGIN_REQUIRED != 0
     }
 
@@ -248,27 +254,25 @@ impl Token {
         self.connected(|link| link.pins.offer(&link.target, pin, last_try_allowed))
     }
 
-    /// Does work that may be done twice, logged in if the token ever was. A token that was pulled
-    /// out and put back in the meantime is found again.
-    pub(super) fn run<T>(&self, mut work: impl FnMut(&mut Link) -> Result<T>) -> Result<T> {
-        let mut has_begun = false;
+    /// Does work, logged in if the token ever was. The work is done a second time only if the
+    /// session or the login was lost during the first, as when the token was pulled out and put back.
+    pub(super) fn run<T>(&self, mut work: impl FnMut(&mut Link) -> Work<T>) -> Result<T> {
+        let mut was_lost = false;
         let first = self.run_once(|link| {
-            has_begun = true;
-            work(link)
+            let result = work(link);
+            was_lost = matches!(result, Err(Fault::Call(failure)) if failure.is_lost());
+            result
         });
-        match first {
-            Err(error) if has_begun && error.reason == Reason::Token => self.run_once(work),
-            result => result,
-        }
+        if was_lost { self.run_once(work) } else { first }
     }
 
     /// Does work once, logged in if the token ever was.
-    pub(super) fn run_once<T>(&self, work: impl FnOnce(&mut Link) -> Result<T>) -> Result<T> {
+    pub(super) fn run_once<T>(&self, work: impl FnOnce(&mut Link) -> Work<T>) -> Result<T> {
         self.connected(|link| {
             if !link.session.is_logged_in()? {
                 link.pins.repeat(&link.target, CKU_USER)?;
             }
-            work(link)
+            Ok(work(link)?)
         })
     }
 

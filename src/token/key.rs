@@ -1,13 +1,13 @@
 //! A private key on a token: signing, and key agreement.
 
+use super::agreement::{Agreement, Route};
 use super::device::{Link, Token};
-use super::library::{Layout, Session, Template};
-use super::numbers::*;
+use super::fault::Work;
+use super::numbers::Numbers;
 use super::objects::{self, Entry};
 use super::process;
-use crate::algs::pk::{PrivateKey, PublicKey};
-use crate::ops::catalogue::{DIGESTS, DigestSpec, Standard};
-use crate::ops::digest::Digest;
+use crate::algs::pk::PublicKey;
+use crate::ops::catalogue::DigestSpec;
 use crate::ops::key::{Key, Remote};
 use crate::ops::settings::Settings;
 use crate::ops::{Reason, Result, Secret};
@@ -31,12 +31,12 @@ struct Found {
     handle: CK_OBJECT_HANDLE,
     wants_pin_each_time: bool,
     mechanisms: Vec<CK_MECHANISM_TYPE>,
-    /// The mechanisms of key agreement that have given a known answer.
-    proven: Vec<CK_MECHANISM_TYPE>,
+    /// The routes of key agreement that have given a known answer.
+    proven: Vec<Route>,
 }
 
 impl Found {
-    fn new(link: &Link, handle: CK_OBJECT_HANDLE) -> Result<Self> {
+    fn new(link: &Link, handle: CK_OBJECT_HANDLE) -> Work<Self> {
         let session = link.session;
         Ok(Self {
             session: link.number,
@@ -77,7 +77,7 @@ pub(super) fn key_of(
 }
 
 impl TokenKey {
-    fn run<T>(&self, work: impl Fn(&mut Link, &mut Found) -> Result<T>) -> Result<T> {
+    fn run<T>(&self, work: impl Fn(&mut Link, &mut Found) -> Work<T>) -> Result<T> {
         self.token.run(|link| {
             let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
             let current = match found.take().filter(|found| found.session == link.number) {
@@ -93,76 +93,6 @@ impl TokenKey {
             work(link, found.insert(current))
         })
     }
-
-    /// The mechanisms that give this VKO, the better attested first.
-    fn agreements(&self, digest: &DigestSpec, ukm_len: usize) -> &'static [CK_MECHANISM_TYPE] {
-        let kind = self.public.kind();
-        let digest = DIGESTS.iter().position(|spec| spec == digest);
-        match (kind.standard, digest) {
-            (Standard::Y2001, Some(0)) if ukm_len <= 8 => &[CKM_GOSTR3410_DERIVE],
-            (Standard::Y2012, Some(1)) => &[CKM_GOSTR3410_12_DERIVE],
-            // With a 512-bit key, KEG is this VKO and nothing more.
-            (Standard::Y2012, Some(2)) if kind.digest.size == 64 && ukm_len <= 16 => {
-                &[CKM_GOST_KEG, CKM_VKO_GOSTR3410_2012_512]
-            }
-            (Standard::Y2012, Some(2)) => &[CKM_VKO_GOSTR3410_2012_512],
-            _ => &[],
-        }
-    }
-
-    /// Has the token agree with a key whose private half is known, and so the answer too. Vendors
-    /// disagree on these mechanisms' numbers and byte orders, and a wrong key looks like any other.
-    fn prove(&self, agreement: &Agreement) -> Result<()> {
-        let own = self.public.public()?;
-        let known = PrivateKey::from_le_bytes(own.group(), &vec![0x15; own.group().scalar_len()])?;
-        let ukm = [1, 2, 3, 4, 5, 6, 7, 8];
-        let expected = Digest::of(agreement.digest, &known.agree(own, &ukm)?);
-        if agreement.derive(&known.public_key(), &ukm)? == expected {
-            return Ok(());
-        }
-        Err(Reason::Unsupported.because(format_args!(
-            "its key agreement (mechanism {:#x}) gives a wrong answer to a known question",
-            agreement.mechanism
-        )))
-    }
-}
-
-struct Agreement {
-    session: Session,
-    key: CK_OBJECT_HANDLE,
-    mechanism: CK_MECHANISM_TYPE,
-    digest: &'static DigestSpec,
-}
-
-impl Agreement {
-    fn derive(&self, peer: &PublicKey, ukm_le: &[u8]) -> Result<Secret> {
-        let mut ukm = ukm_le.to_vec();
-        ukm.resize(ukm.len().max(8), 0);
-        let (layout, key_type) = match self.mechanism {
-            CKM_GOSTR3410_DERIVE => (Layout::Oasis, CKK_GOST28147),
-            CKM_GOSTR3410_12_DERIVE => (Layout::Flat, CKK_GOST28147),
-            _ => (Layout::Ecdh, CKK_KUZNYECHIK_TWIN_KEY),
-        };
-        if self.mechanism == CKM_GOST_KEG {
-            // RFC 9189 section 8.3.1: the first 16 of 32 bytes are the number, big-endian.
-            ukm.resize(32, 0);
-            ukm[..16].reverse();
-        }
-        let template = Template::of_class(CKO_SECRET_KEY)
-            .number(CKA_KEY_TYPE, key_type)
-            .flag(CKA_TOKEN, false)
-            .flag(CKA_SENSITIVE, false)
-            .flag(CKA_EXTRACTABLE, true);
-        let inputs = (peer.le_bytes(), &ukm[..]);
-        let shared = self
-            .session
-            .derive((self.mechanism, layout), self.key, inputs, template)?;
-        shared
-            .filter(|key| key.len() == self.digest.size)
-            .ok_or_else(|| {
-                Reason::Unsupported.because("it does not let the result of key agreement be read")
-            })
-    }
 }
 
 impl Remote for TokenKey {
@@ -175,10 +105,9 @@ impl Remote for TokenKey {
         self.run(|link, found| {
             // No token tells how many tries a signing PIN has left.
             if found.wants_pin_each_time && !self.same_signing_pin.clone()? {
-                return Err(Reason::Setting.because(
-                    "the key wants a PIN for each signature; if that is the token's own PIN, \
-                     set pkcs11_signing_pin = same (GOSTRS_PKCS11_SIGNING_PIN)",
-                ));
+                let cause = "the key wants a PIN for each signature; if that is the token's own \
+                    PIN, set pkcs11_signing_pin = same (GOSTRS_PKCS11_SIGNING_PIN)";
+                return Err(Reason::Setting.because(cause).into());
             }
             link.session.begin_signing(mechanism, found.handle)?;
             if found.wants_pin_each_time {
@@ -192,32 +121,17 @@ impl Remote for TokenKey {
 
     fn vko(&self, peer: &PublicKey, ukm_le: &[u8], digest: &'static DigestSpec) -> Result<Secret> {
         self.run(|link, found| {
-            let mut mechanisms = self.agreements(digest, ukm_le.len()).iter().copied();
-            let Some(mechanism) = mechanisms.find(|one| found.mechanisms.contains(one)) else {
-                let (key, digest) = (self.public.kind().names.first(), digest.names.first());
-                return Err(Reason::Unsupported.because(format_args!(
-                    "it cannot derive keys (VKO with {digest} for a {key} key), \
-                     which decrypting and serving TLS 1.2 need"
-                )));
-            };
-            let (session, key) = (link.session, found.handle);
             let agreement = Agreement {
-                session,
-                key,
-                mechanism,
+                session: link.session,
+                handle: found.handle,
+                public: &self.public,
                 digest,
+                mechanisms: &found.mechanisms,
+                is_aktivs: (self.token.description.text("manufacturer")).starts_with("Aktiv"),
             };
-            if !found.proven.contains(&mechanism) {
-                if session.flag(key, CKA_DERIVE)? == Some(false) {
-                    let cause = "the key was made for signing only (CKA_DERIVE is false)";
-                    return Err(Reason::Unsupported.because(cause));
-                }
-                self.prove(&agreement)?;
-                found.proven.push(mechanism);
-            }
-            agreement
-                .derive(peer, ukm_le)
-                .inspect(|_| after_first(&DERIVED))
+            let shared = agreement.run(&mut found.proven, peer, ukm_le)?;
+            after_first(&DERIVED);
+            Ok(shared)
         })
     }
 }

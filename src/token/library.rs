@@ -1,6 +1,7 @@
 //! The vendor's library, each of its calls wrapped once. The callers hold the process's lock.
 
-use crate::ops::{Error, Reason, Result, Secret};
+use super::fault::{Call, Failure, Work};
+use crate::ops::{Reason, Result, Secret};
 use cryptoki_sys::*;
 use std::ffi::{CStr, CString, OsStr, c_void};
 use std::os::unix::ffi::OsStrExt;
@@ -12,39 +13,6 @@ pub const MAX_ITEMS: usize = 10_000;
 
 /// The most bytes in an attribute.
 const MAX_ATTRIBUTE: usize = 1 << 20;
-
-/// A call that failed.
-#[derive(Clone, Copy, Debug)]
-pub struct Failure {
-    function: &'static str,
-    pub code: CK_RV,
-}
-
-pub type Call<T> = std::result::Result<T, Failure>;
-
-impl From<Failure> for Error {
-    fn from(Failure { function, code }: Failure) -> Self {
-        let meaning = match code {
-            CKR_TOKEN_NOT_PRESENT | CKR_DEVICE_REMOVED => "the token has been removed",
-            CKR_TOKEN_NOT_RECOGNIZED => "the library does not know this token",
-            CKR_TOKEN_WRITE_PROTECTED | CKR_SESSION_READ_ONLY => "the token is write-protected",
-            CKR_DEVICE_MEMORY => "the token is full",
-            CKR_DEVICE_ERROR => "the device has failed",
-            CKR_SESSION_HANDLE_INVALID | CKR_SESSION_CLOSED => "the session has ended",
-            CKR_USER_NOT_LOGGED_IN => "the login has ended",
-            CKR_USER_PIN_NOT_INITIALIZED => "the token has no user PIN yet",
-            CKR_PIN_EXPIRED => "the PIN must be changed first",
-            CKR_MECHANISM_INVALID | CKR_FUNCTION_NOT_SUPPORTED => "the token cannot do that",
-            CKR_KEY_FUNCTION_NOT_PERMITTED => "the key's attributes forbid that",
-            CKR_DOMAIN_PARAMS_INVALID | CKR_CURVE_NOT_SUPPORTED => "the token lacks that curve",
-            CKR_ATTRIBUTE_VALUE_INVALID | CKR_TEMPLATE_INCONSISTENT => {
-                "the token does not take such an object"
-            }
-            _ => "the library reports an error",
-        };
-        Reason::Token.because(format_args!("{meaning} ({function} gives {code:#x})"))
-    }
-}
 
 /// A token's label, manufacturer, model and serial number, which tell it from every other in
 /// whichever slot.
@@ -288,7 +256,7 @@ impl Session {
     }
 
     /// The objects of a class that are stored on the token.
-    pub fn find(self, class: CK_OBJECT_CLASS) -> Result<Vec<CK_OBJECT_HANDLE>> {
+    pub fn find(self, class: CK_OBJECT_CLASS) -> Work<Vec<CK_OBJECT_HANDLE>> {
         let mut template = Template::of_class(class).flag(CKA_TOKEN, true);
         let (mut raw, count) = template.raw();
         let (
@@ -315,7 +283,7 @@ impl Session {
         }
         if found.len() > MAX_ITEMS {
             let text = format_args!("the token has more than {MAX_ITEMS} objects of one class");
-            return Err(Reason::Limit.because(text));
+            return Err(Reason::Limit.because(text).into());
         }
         Ok(found)
     }

@@ -1,6 +1,7 @@
 //! Adding keys and certificates to a token, for the command. Nothing is deleted or replaced.
 
 use super::device::{PinPrompt, Token};
+use super::fault::{Work, first_taken};
 use super::library::{Session, Template};
 use super::numbers::Numbers;
 use super::objects::{self, Entry};
@@ -13,8 +14,23 @@ use crate::ops::{Reason, Result, Rng};
 use cryptoki_sys::*;
 use der::Encode;
 
+/// Where the templates of a new pair name its curve and its digest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Placement {
+    /// In both, as Aktiv's samples and OpenSC do.
+    Both,
+    /// In the public one alone, as PKCS#11 has it. SoftHSM takes nothing else.
+    Public,
+    /// The curve in both and the digest in the private one, as a sample of Aktiv's for 512 bits does.
+    PrivateDigest,
+}
+
+/// The `CKA_CERTIFICATE_CATEGORY` of a certificate whose key is on the token. Aktiv's software
+/// finds certificates by it.
+const CATEGORY_TOKEN_USER: CK_ULONG = 1;
+
 /// Does work in a session that may write, and whose own objects end with it.
-fn writing<T>(token: &Token, work: impl FnOnce(Session) -> Result<T>) -> Result<T> {
+fn writing<T>(token: &Token, work: impl FnOnce(Session) -> Work<T>) -> Result<T> {
     token.run_once(|link| {
         let session = link.session.library.open(link.session.slot, true)?;
         let result = work(session);
@@ -42,6 +58,10 @@ pub fn generate(
             Reason::Argument.because("a new key can have neither type=cert nor an empty id")
         );
     }
+    if uri.algorithm.is_some_and(|own| own != kind) {
+        let cause = format_args!("the URI names another algorithm than {name}");
+        return Err(Reason::Argument.because(cause));
+    }
     let token = Token::only(Token::some(module, uri)?)?;
     let mechanisms = token.run(|link| Ok(link.session.library.mechanisms(link.session.slot)?))?;
     if !mechanisms.contains(&numbers.generate) {
@@ -64,7 +84,7 @@ pub fn generate(
         ]
         .contains(one)
     });
-    let make = |session: Session, stored| {
+    let make_with = |session: Session, stored, placement| {
         let half = |class| {
             Template::of_class(class)
                 .number(CKA_KEY_TYPE, numbers.key_type)
@@ -73,33 +93,48 @@ pub fn generate(
                 .bytes(CKA_ID, &id)
                 .bytes(CKA_LABEL, &label)
         };
-        let public = half(CKO_PUBLIC_KEY)
+        let mut public = half(CKO_PUBLIC_KEY)
             .flag(CKA_VERIFY, true)
-            .bytes(CKA_GOSTR3410_PARAMS, &curve)
-            .bytes(CKA_GOSTR3411_PARAMS, &digest);
-        let private = half(CKO_PRIVATE_KEY)
+            .bytes(CKA_GOSTR3410_PARAMS, &curve);
+        let mut private = half(CKO_PRIVATE_KEY)
             .flag(CKA_SIGN, true)
             .flag(CKA_DERIVE, derives)
             .flag(CKA_SENSITIVE, true)
             .flag(CKA_EXTRACTABLE, false);
+        if placement != Placement::PrivateDigest {
+            public = public.bytes(CKA_GOSTR3411_PARAMS, &digest);
+        }
+        if placement != Placement::Public {
+            private = private
+                .bytes(CKA_GOSTR3410_PARAMS, &curve)
+                .bytes(CKA_GOSTR3411_PARAMS, &digest);
+        }
         session.generate(numbers.generate, public, private)
     };
-    let check = |session, public, outcome: &str| {
-        let key = objects::public_key(session, public)?;
-        let on_set = |own: &Parameters| own.group() == set.value;
-        if key.is_ok_and(|key| key.kind() == kind && key.parameters().is_ok_and(on_set)) {
+    let make = |session, stored| {
+        let others = [Placement::Public, Placement::PrivateDigest];
+        first_taken(Placement::Both, &others, |placement| {
+            make_with(session, stored, placement)
+        })
+    };
+    let check = |session, public, outcome: &str| -> Work<()> {
+        let made = objects::public_half(session, public)?;
+        if made.may_be(kind) && made.point().is_some_and(|point| point.group() == set.value) {
             return Ok(());
         }
-        Err(Reason::Unsupported.because(format_args!(
+        let cause = format_args!(
             "asked for a {name} key on {}, it makes something else; {outcome}",
             set.name
-        )))
+        );
+        Err(Reason::Unsupported.because(cause).into())
     };
     writing(&token, |session| {
         check_free(session, &id, &label)?;
         // Some tokens take one curve for another. Where a pair need not be stored, that shows first.
-        if let Ok([public, _]) = make(session, false) {
-            check(session, public, "nothing was stored")?;
+        match make(session, false) {
+            Ok([public, _]) => check(session, public, "nothing was stored")?,
+            Err(failure) if failure.is_declined() => return Err(failure.into()),
+            Err(_) => {}
         }
         let [public, _] = make(session, true)?;
         check(session, public, "remove that key with the vendor's tool")
@@ -108,21 +143,23 @@ pub fn generate(
         .entries()?
         .into_iter()
         .find(|entry| entry.id() == id && entry.has_private());
-    let entry = entry
+    let mut entry = entry
         .ok_or_else(|| token.located(Reason::Token.because("it does not show the new key")))?;
+    entry.settle(kind);
     Ok(Selected { token, entry })
 }
 
 /// Refuses an ID or a label that any key or certificate has, be it a GOST one or not.
-fn check_free(session: Session, id: &[u8], label: &[u8]) -> Result<()> {
+fn check_free(session: Session, id: &[u8], label: &[u8]) -> Work<()> {
     for class in [CKO_PRIVATE_KEY, CKO_PUBLIC_KEY, CKO_CERTIFICATE] {
         for object in session.find(class)? {
             for (name, attribute, value) in [("id", CKA_ID, id), ("label", CKA_LABEL, label)] {
                 let own = session.attribute(object, attribute)?;
                 if !value.is_empty() && own.is_some_and(|own| *own == value) {
-                    return Err(Reason::Argument.because(format_args!(
+                    let cause = format_args!(
                         "an object with that {name} exists already, and nothing is replaced"
-                    )));
+                    );
+                    return Err(Reason::Argument.because(cause).into());
                 }
             }
         }
@@ -163,7 +200,13 @@ pub fn import(
             .bytes(CKA_ISSUER, &certificate.issuer.to_der()?)
             .bytes(CKA_SERIAL_NUMBER, &certificate.serial.to_der()?)
             .bytes(CKA_VALUE, der);
-        writing(&token, |session| Ok(session.create(template)?))?;
+        let categorized = template
+            .clone()
+            .number(CKA_CERTIFICATE_CATEGORY, CATEGORY_TOKEN_USER);
+        writing(&token, |session| {
+            let create = |form: &Template| session.create(form.clone());
+            Ok(first_taken(&categorized, &[&template], create)?)
+        })?;
     }
     Ok((Selected { token, entry }, is_new))
 }

@@ -3,7 +3,11 @@
 //! No library is loaded until a URI or a key file names a token.
 
 #[forbid(unsafe_code)]
+mod agreement;
+#[forbid(unsafe_code)]
 mod device;
+#[forbid(unsafe_code)]
+mod fault;
 #[forbid(unsafe_code)]
 mod key;
 mod library;

@@ -13,6 +13,10 @@ pub const CKM_GOSTR3410_12_DERIVE: CK_MECHANISM_TYPE = TC26 + 7;
 pub const CKM_VKO_GOSTR3410_2012_512: CK_MECHANISM_TYPE = TC26 + 0x38;
 pub const CKM_GOST_KEG: CK_MECHANISM_TYPE = TC26 + 0x39;
 
+/// Aktiv's own numbers for VKO-512 and KEG, from its `rtpkcs11t.h`.
+pub const CKM_AKTIV_VKO_512: CK_MECHANISM_TYPE = CKM_VENDOR_DEFINED + 4;
+pub const CKM_AKTIV_KEG: CK_MECHANISM_TYPE = CKM_VENDOR_DEFINED + 5;
+
 /// The numbers of one size of key.
 pub struct Numbers {
     pub key_type: CK_KEY_TYPE,

@@ -17,23 +17,42 @@ impl Token {
         self.run(|link| objects::entries(link.session))
     }
 
-    /// The one token that `uri` matches or, of several, the one that shows such an entry.
+    /// The one token that `uri` matches or, of several, the one that shows such an entry. A token
+    /// that cannot be searched is passed over: a JaCarta shows each of its applets as a token.
     pub(super) fn holding(
         module: Option<&str>,
         uri: &Uri,
         is_wanted: &dyn Fn(&Entry) -> bool,
     ) -> Result<Self> {
         let mut tokens = Self::some(module, uri)?;
+        let (mut holders, mut failures) = (Vec::new(), String::new());
         if tokens.len() > 1 {
-            let mut holders = Vec::new();
             for (index, token) in tokens.iter().enumerate() {
-                holders.extend(token.entries()?.iter().any(is_wanted).then_some(index));
-            }
-            if let [index] = holders[..] {
-                return Ok(tokens.swap_remove(index));
+                match token.entries() {
+                    Ok(entries) => holders.extend(entries.iter().any(is_wanted).then_some(index)),
+                    Err(error) => failures += &format!("; could not search {}", error.detail),
+                }
             }
         }
-        Self::only(tokens)
+        if let [index] = holders[..] {
+            return Ok(tokens.swap_remove(index));
+        }
+        Self::only(tokens).map_err(|error| error.reason.because(error.detail + &failures))
+    }
+
+    /// Logs in, unless the token asks for no login and already shows the wanted private key.
+    fn log_in_for(
+        &self,
+        uri: &Uri,
+        prompt: &mut dyn PinPrompt,
+        is_wanted: &dyn Fn(&Entry) -> bool,
+    ) -> Result<()> {
+        let is_usable = |entry: &Entry| entry.has_private() && is_wanted(entry);
+        if !self.says_login_is_required() && !uri.has_pin() && self.entries()?.iter().any(is_usable)
+        {
+            return Ok(());
+        }
+        self.log_in(uri, prompt)
     }
 }
 
@@ -54,8 +73,8 @@ impl Selected {
         }
         let is_wanted = |entry: &Entry| entry.matches(uri);
         let token = Token::holding(module, uri, &is_wanted)?;
-        token.log_in(uri, prompt)?;
-        Self::among(token, true, &is_wanted, &uri.to_string())
+        token.log_in_for(uri, prompt, &is_wanted)?;
+        Ok(Self::among(token, true, &is_wanted, &uri.to_string())?.typed_by(uri))
     }
 
     /// Finds the key or certificate that `uri` names. It logs in only if the public objects
@@ -63,20 +82,32 @@ impl Selected {
     pub fn public(module: Option<&str>, uri: &Uri, prompt: &mut dyn PinPrompt) -> Result<Self> {
         let is_wanted = |entry: &Entry| entry.matches(uri);
         let token = Token::holding(module, uri, &is_wanted)?;
-        if let [entry] = &best(token.entries()?, &is_wanted)[..] {
+        // The private half may name the type that the public one leaves out.
+        if let [entry] = &best(token.entries()?, &is_wanted)[..]
+            && (uri.algorithm.is_some() || !entry.lacks_type())
+        {
             let entry = entry.clone();
-            return Ok(Self { token, entry });
+            return Ok(Self { token, entry }.typed_by(uri));
         }
         let login = token.log_in(uri, prompt);
-        match (
-            login,
-            Self::among(token, false, &is_wanted, &uri.to_string()),
-        ) {
-            (Err(error), Err(first)) => Err(first
-                .reason
-                .because(format_args!("{}; {}", first.detail, error.detail))),
-            (_, result) => result,
+        let found = Self::among(token, false, &is_wanted, &uri.to_string());
+        let found = found.map(|found| found.typed_by(uri));
+        let Err(refusal) = login else {
+            return found;
+        };
+        found
+            .and_then(|found| found.public_key().map(|_| found))
+            .map_err(|error| {
+                (error.reason).because(format_args!("{}; {}", error.detail, refusal.detail))
+            })
+    }
+
+    /// Takes the type of the key from `uri`, if the token does not tell it.
+    fn typed_by(mut self, uri: &Uri) -> Self {
+        if let Some(kind) = uri.algorithm {
+            self.entry.settle(kind);
         }
+        self
     }
 
     fn among(
@@ -161,7 +192,7 @@ impl Selected {
 /// The wanted entries. A CA's certificate gives way to a key, and an unreadable key to a sound one.
 fn best(mut entries: Vec<Entry>, is_wanted: &dyn Fn(&Entry) -> bool) -> Vec<Entry> {
     entries.retain(is_wanted);
-    let rank = |entry: &Entry| (entry.has_key, entry.public.is_ok());
+    let rank = |entry: &Entry| (entry.has_key, entry.point().is_some());
     let top = entries.iter().map(rank).max();
     entries.retain(|entry| Some(rank(entry)) == top);
     entries
@@ -199,7 +230,7 @@ impl Referred {
     pub fn select(&self, module: Option<&str>, prompt: &mut dyn PinPrompt) -> Result<Selected> {
         let is_wanted = |entry: &Entry| entry.is_for(&self.public);
         let token = Token::holding(module, &self.uri, &is_wanted)?;
-        token.log_in(&self.uri, prompt)?;
+        token.log_in_for(&self.uri, prompt, &is_wanted)?;
         let mut selected = Selected::among(token, true, &is_wanted, "the key file's public key")?;
         // The file's type of key has chosen the decoder.
         selected.entry.public = Ok(self.public.clone());

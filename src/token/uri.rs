@@ -1,5 +1,6 @@
 //! PKCS#11 URIs, RFC 7512. No error repeats a URI, since it may hold a PIN.
 
+use crate::ops::catalogue::{KEY_TYPES, KeyType, Standard};
 use crate::ops::{Error, Reason, Result, Secret};
 use std::ffi::OsStr;
 use std::fmt::{self, Display, Write};
@@ -60,6 +61,8 @@ pub struct Uri {
     pub id: Option<Vec<u8>>,
     /// The class of an object.
     pub class: Option<Class>,
+    /// The type of a key. It settles the type where the token does not tell 2001 from 2012.
+    pub(super) algorithm: Option<&'static KeyType>,
     pin: Option<PinSource>,
 }
 
@@ -118,6 +121,14 @@ impl Uri {
             }
             "object" => self.object = Some(value.to_vec()),
             "id" => self.id = Some(value.to_vec()),
+            "algorithm" => {
+                let name = String::from_utf8_lossy(&value);
+                let mut kinds = KEY_TYPES.iter();
+                let kind =
+                    kinds.find(|kind| kind.standard != Standard::Y1994 && kind.names.has(&name));
+                let unknown = || bad("algorithm must be gost2012_256, gost2012_512 or gost2001");
+                self.algorithm = Some(kind.ok_or_else(unknown)?);
+            }
             "type" => {
                 self.class = Some(match &*value.to_ascii_lowercase() {
                     b"private" => Class::Private,
@@ -173,8 +184,9 @@ impl Display for Uri {
         let object = self.object.iter().map(|label| ("object", escape(label)));
         let all_escaped = |id: &Vec<u8>| id.iter().map(|byte| format!("%{byte:02X}")).collect();
         let id = self.id.iter().map(|id| ("id", all_escaped(id)));
+        let algorithm = (self.algorithm).map(|kind| ("algorithm", kind.names.first().into()));
         write!(out, "{SCHEME}:")?;
-        for (index, (name, value)) in place.chain(object).chain(id).enumerate() {
+        for (index, (name, value)) in place.chain(object).chain(id).chain(algorithm).enumerate() {
             write!(out, "{}{name}={value}", if index == 0 { "" } else { ";" })?;
         }
         Ok(())

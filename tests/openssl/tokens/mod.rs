@@ -4,6 +4,7 @@ mod command;
 mod pins;
 mod processes;
 mod uses;
+mod vendors;
 
 use crate::support::*;
 use std::ops::Deref;
@@ -141,11 +142,18 @@ impl Desk {
     /// The same, with a certificate from gost-engine's `ca` in `NAME.crt` and on the token.
     #[track_caller]
     fn enrol(&self, name: &str, key: Key, paramset: &str) -> String {
+        let uri = self.generate(name, key, paramset);
+        self.certify_on_token(name, &uri);
+        uri
+    }
+
+    /// Gets that certificate for the key at `uri`.
+    #[track_caller]
+    fn certify_on_token(&self, name: &str, uri: &str) {
         require!(Peer::Engine);
         if !self.path("ca.crt").exists() {
             self.self_signed(Side::Engine, "ca", Key::Gost256);
         }
-        let uri = self.generate(name, key, paramset);
         let subject = format!("-subj /CN={name} -addext subjectAltName=IP:127.0.0.1");
         self.ssl(
             Side::Bridge,
@@ -160,7 +168,6 @@ impl Desk {
         .ok();
         self.gostrs(format!("token import {uri} {name}.crt --passin pass:{PIN}"))
             .ok();
-        uri
     }
 
     /// Signs `message` into `signature`.
@@ -185,15 +192,20 @@ impl Desk {
         );
         self.openssl(Side::Engine, words).ok();
     }
-}
 
-impl Drop for Desk {
-    fn drop(&mut self) {
+    /// Asserts that the strict token has met no call that PKCS#11 forbids.
+    fn check_log(&self) {
         let log = fs::read_to_string(self.path("tokens/0/log")).unwrap_or_default();
         let violation = log.lines().find(|line| line.starts_with("VIOLATION"));
         assert!(
             violation.is_none() || test_runner::failing(),
             "{violation:?}"
         );
+    }
+}
+
+impl Drop for Desk {
+    fn drop(&mut self) {
+        self.check_log();
     }
 }

@@ -8,7 +8,8 @@
  *   pin, tries The PIN, and how many wrong ones it still takes
  *   objects    What is stored
  *   log        Appended to: "login ok", "login wrong", "signing wrong", "sign", "derive",
- *              "finalize", and "VIOLATION: ..." for whatever PKCS#11 forbids a caller
+ *              "finalize", "asked" when its holder is, what it takes or refuses of the forms
+ *              below, and "VIOLATION: ..." for whatever PKCS#11 forbids a caller
  *
  *   garble       Signatures are wrong        no-derive  No key agreement is listed
  *   misderive    The UKM is read backwards   no-keg     Nothing gives VKO-512
@@ -16,6 +17,26 @@
  *   hide         Public keys need a login    pin-each   Each signature needs the PIN
  *   own-pin      ... and another one         odd-code   A wrong PIN gives a vendor's code
  *   pull         The token is pulled out during the next signature
+ *   lapse        The login ends, once, as the next signature begins
+ *   broken       Signing and deriving fail with a device's error
+ *
+ * These make it answer as some vendor's token does:
+ *
+ *   aktiv           Its manufacturer is Aktiv
+ *   aktiv-numbers   VKO-512 and KEG have Aktiv's own numbers
+ *   no-vko          Only KEG gives VKO-512
+ *   keg-not-16      KEG refuses a UKM of 16 bytes
+ *   keg-not-32      KEG refuses a UKM of 32 bytes
+ *   no-category     A certificate may have no CKA_CERTIFICATE_CATEGORY
+ *   full-private    A private template must name the curve and the digest
+ *   bare-private    A private template may name neither, as in SoftHSM
+ *   private-digest  Only the private half has the digest, in its template and after
+ *   opensc          A point has an OCTET STRING's header, and no key shows its digest
+ *   no-search       Every search fails
+ *   search-login    A search needs a login
+ *   no-flag         CKF_LOGIN_REQUIRED is not set
+ *   no-login        ... and private keys are seen and used without one
+ *   decline         Its holder declines, on the button, to sign, derive or generate
  */
 #include <fcntl.h>
 #include <stdatomic.h>
@@ -29,7 +50,7 @@
 #include "strict_math.h"
 
 #define TC26 0xD4321000UL
-enum { SLOTS = 2, SESSIONS = 16, OBJECTS = 64, ATTRIBUTES = 16, TRIES = 10 };
+enum { SLOTS = 2, SESSIONS = 16, OBJECTS = 64, ATTRIBUTES = 20, TRIES = 10 };
 
 typedef struct {
     CK_ULONG count;
@@ -58,11 +79,15 @@ static char root[256];
 static pid_t owner;
 static atomic_int inside;
 
+static char *path_of(CK_SLOT_ID slot, const char *name, char path[static 512])
+{
+    snprintf(path, 512, "%s/%lu/%s", root, slot, name);
+    return path;
+}
+
 static FILE *open_file(CK_SLOT_ID slot, const char *name, const char *mode)
 {
-    char path[512];
-    snprintf(path, sizeof path, "%s/%lu/%s", root, slot, name);
-    return fopen(path, mode);
+    return fopen(path_of(slot, name, (char[512]){0}), mode);
 }
 
 static int read_file(CK_SLOT_ID slot, const char *name, char text[static 128])
@@ -198,6 +223,8 @@ static Object *visible(const Session *s, CK_OBJECT_HANDLE handle)
     if (!object || !object->count)
         return NULL;
     int hidden = number(object, CKA_CLASS) == CKO_PUBLIC_KEY && is_set(s->slot, "hide");
+    if (is_set(s->slot, "no-login"))
+        return object;
     return slots[s->slot].logged_in || !(hidden || number(object, CKA_PRIVATE)) ? object : NULL;
 }
 
@@ -220,6 +247,13 @@ static CK_RV add(Session *s, Object *object, CK_OBJECT_HANDLE *handle)
         fclose(file);
     }
     return CKR_OK;
+}
+
+/* What the holder, or the device itself, answers before a key is used or made. */
+static CK_RV ask(const Session *s)
+{
+    note(s->slot, "asked");
+    return is_set(s->slot, "decline") ? CKR_FUNCTION_REJECTED : is_set(s->slot, "broken") ? CKR_DEVICE_ERROR : CKR_OK;
 }
 
 static void pad(unsigned char *field, size_t size, const char *text)
@@ -297,21 +331,33 @@ CK_RV C_GetTokenInfo(CK_SLOT_ID slot, CK_TOKEN_INFO *info)
         return CKR_TOKEN_NOT_PRESENT;
     int left = tries(slot);
     *info = (CK_TOKEN_INFO){.ulMinPinLen = 6, .ulMaxPinLen = 32};
-    info->flags = CKF_LOGIN_REQUIRED | CKF_TOKEN_INITIALIZED | CKF_USER_PIN_INITIALIZED
+    int says_login = !is_set(slot, "no-flag") && !is_set(slot, "no-login");
+    info->flags = (says_login ? CKF_LOGIN_REQUIRED : 0) | CKF_TOKEN_INITIALIZED | CKF_USER_PIN_INITIALIZED
         | (left < TRIES ? CKF_USER_PIN_COUNT_LOW : 0) | (left == 1 ? CKF_USER_PIN_FINAL_TRY : 0)
         | (left == 0 ? CKF_USER_PIN_LOCKED : 0);
     pad(info->label, 32, slots[slot].present);
-    pad(info->manufacturerID, 32, "gostrs");
+    pad(info->manufacturerID, 32, is_set(slot, "aktiv") ? "Aktiv Co." : "gostrs");
     pad(info->model, 16, "Strict");
     pad(info->serialNumber, 16, slots[slot].present);
     return CKR_OK;
 }
 
+static CK_MECHANISM_TYPE vko_512(CK_SLOT_ID slot)
+{
+    return is_set(slot, "aktiv-numbers") ? 0x80000004 : TC26 + 0x38;
+}
+
+static CK_MECHANISM_TYPE keg(CK_SLOT_ID slot)
+{
+    return vko_512(slot) + 1;
+}
+
 CK_RV C_GetMechanismList(CK_SLOT_ID slot, CK_MECHANISM_TYPE *list, CK_ULONG *count)
 {
     ENTER;
-    static const CK_ULONG all[] = {0x1200, 0x1201, TC26 + 5, TC26 + 6, 0x1204, TC26 + 7, TC26 + 0x38, TC26 + 0x39};
-    return give_list(all, is_set(slot, "no-derive") ? 4 : is_set(slot, "no-keg") ? 6 : 8, list, count);
+    const CK_ULONG all[] = {0x1200, 0x1201, TC26 + 5, TC26 + 6, 0x1204, TC26 + 7, keg(slot), vko_512(slot)};
+    CK_ULONG len = is_set(slot, "no-derive") ? 4 : is_set(slot, "no-keg") ? 6 : is_set(slot, "no-vko") ? 7 : 8;
+    return give_list(all, len, list, count);
 }
 
 CK_RV C_OpenSession(CK_SLOT_ID slot, CK_FLAGS flags, void *data, CK_NOTIFY notify, CK_SESSION_HANDLE *handle)
@@ -379,6 +425,9 @@ CK_RV C_CreateObject(CK_SESSION_HANDLE handle, CK_ATTRIBUTE *template, CK_ULONG 
     if (number(&object, CKA_CLASS) != CKO_CERTIFICATE || !get(&object, CKA_SUBJECT, &len)
         || !get(&object, CKA_CERTIFICATE_TYPE, &len) || !get(&object, CKA_VALUE, &len))
         return violation("not a whole certificate", CKR_TEMPLATE_INCOMPLETE);
+    if (get(&object, CKA_CERTIFICATE_CATEGORY, &len) && is_set(s->slot, "no-category"))
+        return note(s->slot, "category refused"), CKR_ATTRIBUTE_TYPE_INVALID;
+    note(s->slot, number(&object, CKA_CERTIFICATE_CATEGORY) == 1 ? "category 1" : "category 0");
     return add(s, &object, made);
 }
 
@@ -400,6 +449,16 @@ CK_RV C_GetAttributeValue(CK_SESSION_HANDLE handle, CK_OBJECT_HANDLE which, CK_A
     for (; object && count--; wanted++) {
         CK_ULONG len, room = wanted->ulValueLen;
         const unsigned char *value = get(object, wanted->type, &len);
+        unsigned char wrapped[3 + 128] = {0x04, 0x81};
+        int opensc = is_set(s->slot, "opensc");
+        if (opensc && wanted->type == CKA_GOSTR3411_PARAMS)
+            value = NULL;
+        if (opensc && wanted->type == CKA_VALUE && number(object, CKA_CLASS) == CKO_PUBLIC_KEY) {
+            size_t header = len < 128 ? 2 : 3;
+            wrapped[header - 1] = len;
+            memcpy(wrapped + header, value, len);
+            value = wrapped, len += header;
+        }
         wanted->ulValueLen = CK_UNAVAILABLE_INFORMATION;
         if (wanted->type == CKA_VALUE && number(object, CKA_CLASS) == CKO_PRIVATE_KEY)
             result = violation("the private key is read", CKR_ATTRIBUTE_TYPE_INVALID);
@@ -420,6 +479,10 @@ CK_RV C_FindObjectsInit(CK_SESSION_HANDLE handle, CK_ATTRIBUTE *template, CK_ULO
     IN_SESSION;
     if (s->finding)
         return violation("a search is left open", CKR_OPERATION_ACTIVE);
+    if (is_set(s->slot, "no-search"))
+        return CKR_FUNCTION_NOT_SUPPORTED;
+    if (is_set(s->slot, "search-login") && !slots[s->slot].logged_in)
+        return CKR_USER_NOT_LOGGED_IN;
     s->finding = 1, s->found_count = 0;
     for (CK_ULONG which = slots[s->slot].base; which < slots[s->slot].base + OBJECTS; which++) {
         const Object *object = visible(s, which);
@@ -478,9 +541,21 @@ CK_RV C_GenerateKeyPair(CK_SESSION_HANDLE handle, CK_MECHANISM *mechanism, CK_AT
         return violation("wrong mechanism for the type of key", CKR_MECHANISM_INVALID);
     if (!number(&public, CKA_TOKEN) || !number(&private, CKA_TOKEN))
         return CKR_TEMPLATE_INCONSISTENT;
+    CK_ULONG len;
+    int is_full = get(&private, CKA_GOSTR3410_PARAMS, &len) && get(&private, CKA_GOSTR3411_PARAMS, &len);
+    note(s->slot, is_full ? "private template full" : "private template bare");
+    if (is_full && is_set(s->slot, "bare-private"))
+        return CKR_ATTRIBUTE_READ_ONLY;
+    if (!is_full && is_set(s->slot, "full-private"))
+        return CKR_TEMPLATE_INCOMPLETE;
+    if (get(&public, CKA_GOSTR3411_PARAMS, &len) && is_set(s->slot, "private-digest"))
+        return CKR_ATTRIBUTE_TYPE_INVALID;
+    CK_RV result = ask(s);
+    if (result != CKR_OK)
+        return result;
     if (!generate(&pair, secret, point))
         return CKR_DOMAIN_PARAMS_INVALID;
-    for (CK_ULONG type = CKA_GOSTR3410_PARAMS, len; type <= CKA_GOSTR3411_PARAMS; type++) {
+    for (CK_ULONG type = CKA_GOSTR3410_PARAMS; !is_full && type <= CKA_GOSTR3411_PARAMS; type++) {
         const unsigned char *oid = get(&public, type, &len);
         if (!oid)
             return violation("no curve or no digest", CKR_TEMPLATE_INCOMPLETE);
@@ -489,7 +564,7 @@ CK_RV C_GenerateKeyPair(CK_SESSION_HANDLE handle, CK_MECHANISM *mechanism, CK_AT
     put(&private, CKA_ALWAYS_AUTHENTICATE, &(CK_BBOOL){is_set(s->slot, "pin-each")}, 1);
     put(&private, CKA_VALUE, secret, pair.size);
     put(&public, CKA_VALUE, point, 2 * pair.size);
-    CK_RV result = add(s, &public, public_handle);
+    result = add(s, &public, public_handle);
     return result == CKR_OK ? add(s, &private, private_handle) : result;
 }
 
@@ -497,6 +572,11 @@ CK_RV C_SignInit(CK_SESSION_HANDLE handle, CK_MECHANISM *mechanism, CK_OBJECT_HA
 {
     IN_SESSION;
     Object *key = visible(s, which);
+    if (is_set(s->slot, "lapse")) {
+        unlink(path_of(s->slot, "lapse", (char[512]){0}));
+        slots[s->slot].logged_in = 0;
+        return CKR_USER_NOT_LOGGED_IN;
+    }
     if (s->signing)
         return violation("a signature is left open", CKR_OPERATION_ACTIVE);
     if (!key || !number(key, CKA_SIGN))
@@ -521,6 +601,9 @@ CK_RV C_Sign(CK_SESSION_HANDLE handle, CK_BYTE *digest, CK_ULONG len, CK_BYTE *s
     Pair pair = pair_of(key);
     if (len != pair.size || *room < 2 * len)
         return violation("wrong length", CKR_DATA_LEN_RANGE);
+    CK_RV answer = ask(s);
+    if (answer != CKR_OK)
+        return answer;
     sign(&pair, digest, signature);
     signature[7] ^= is_set(s->slot, "garble");
     *room = 2 * len;
@@ -546,6 +629,7 @@ CK_RV C_DeriveKey(CK_SESSION_HANDLE handle, CK_MECHANISM *mechanism, CK_OBJECT_H
     CK_ULONG type = mechanism->mechanism, len = mechanism->ulParameterLen, kdf = 0, point_len = 0, ukm_len = 0, oid_len;
     const unsigned char *point = NULL, *ukm = NULL, *flat = mechanism->pParameter;
     int is_2001 = get(key, CKA_GOSTR3411_PARAMS, &oid_len)[5] == 2, digest = GCRY_MD_STRIBOG512;
+    int is_keg = type == keg(s->slot);
     struct Oasis { CK_ULONG kdf; CK_BYTE *point; CK_ULONG point_len; CK_BYTE *ukm; CK_ULONG ukm_len; } *oasis = mechanism->pParameter;
     struct Ecdh { CK_ULONG kdf, ukm_len; CK_BYTE *ukm; CK_ULONG point_len; CK_BYTE *point; } *ecdh = mechanism->pParameter;
     if (type == 0x1204 && is_2001 && len == sizeof *oasis && oasis->ukm_len == 8) {
@@ -555,16 +639,24 @@ CK_RV C_DeriveKey(CK_SESSION_HANDLE handle, CK_MECHANISM *mechanism, CK_OBJECT_H
         kdf = le32(flat), point_len = le32(flat + 4), point = flat + 8, digest = GCRY_MD_STRIBOG256;
         ukm = point + 2 * pair.size + 4;
         ukm_len = le32(ukm - 4) == len - 12 - 2 * pair.size ? le32(ukm - 4) : 0;
-    } else if ((type == TC26 + 0x38 || (type == TC26 + 0x39 && pair.size == 64)) && len == sizeof *ecdh) {
-        kdf = ecdh->kdf, point = ecdh->point, point_len = ecdh->point_len, ukm = ecdh->ukm;
-        ukm_len = type == TC26 + 0x38 ? ecdh->ukm_len : ecdh->ukm_len == 32 ? 16 : 0;
+    } else if (type == vko_512(s->slot) && !is_set(s->slot, "no-vko") && len == sizeof *ecdh) {
+        note(s->slot, "vko-512");
+        kdf = ecdh->kdf, point = ecdh->point, point_len = ecdh->point_len, ukm = ecdh->ukm, ukm_len = ecdh->ukm_len;
+    } else if (is_keg && pair.size == 64 && len == sizeof *ecdh && (ecdh->ukm_len == 16 || ecdh->ukm_len == 32)) {
+        note(s->slot, ecdh->ukm_len == 16 ? "keg-16" : "keg-32");
+        if (is_set(s->slot, ecdh->ukm_len == 16 ? "keg-not-16" : "keg-not-32"))
+            return CKR_MECHANISM_PARAM_INVALID;
+        kdf = ecdh->kdf, point = ecdh->point, point_len = ecdh->point_len, ukm = ecdh->ukm, ukm_len = 16;
     }
     size_t size = gcry_md_get_algo_dlen(digest);
     if (kdf != 1 || point_len != 2 * pair.size || ukm_len < 1 || ukm_len > 32 || number(&derived, CKA_TOKEN)
         || number(&derived, CKA_KEY_TYPE) != (size == 64 ? TC26 + 6 : CKK_GOST28147))
         return violation("wrong parameters of key agreement", CKR_MECHANISM_PARAM_INVALID);
     unsigned char shared[64];
-    int big_endian = (type == TC26 + 0x39) != is_set(s->slot, "misderive");
+    CK_RV answer = ask(s);
+    if (answer != CKR_OK)
+        return answer;
+    int big_endian = is_keg != is_set(s->slot, "misderive");
     if (!agree(&pair, point, ukm, ukm_len, big_endian, digest, shared))
         return violation("a bad point or UKM", CKR_DEVICE_ERROR);
     if (is_set(s->slot, "unreadable") || !number(&derived, CKA_EXTRACTABLE))

@@ -160,12 +160,12 @@ fn it_is_the_key_of_a_ca() {
     desk.openssl(Side::Engine, verify).ok();
 }
 
-fn encrypt(desk: &Desk, name: &str, cipher: &str) {
+pub fn encrypt(desk: &Desk, name: &str, cipher: &str) {
     let words = format!("cms -encrypt -binary -{cipher} -in message -out sealed {name}.crt");
     desk.openssl(Side::Engine, words).ok();
 }
 
-fn decrypt(desk: &Desk, side: Side, uri: &str) -> Cmd {
+pub fn decrypt(desk: &Desk, side: Side, uri: &str) -> Cmd {
     desk.ssl(
         side,
         format!("cms -decrypt -binary -in sealed -recip {uri} {PASSIN}"),
