@@ -4,8 +4,13 @@
 //!
 //! A crate with `harness = false` says `#[macro_use] extern crate test_runner;`, which replaces
 //! `#[test]`, and calls [`main`].
+//!
+//! With `GOSTRS_TEST_TIMES=FILE`, the tests run one at a time, and the processor's time that each
+//! takes is appended to the file.
 
 use std::cell::RefCell;
+use std::fs::{self, File};
+use std::io::Write;
 use std::process::ExitCode;
 use std::{env, panic};
 
@@ -14,6 +19,8 @@ use libtest_mimic::{Arguments, Completion, Trial};
 #[doc(hidden)]
 pub use inventory::submit;
 pub use test_runner_attribute::test;
+
+const TIMES: &str = "GOSTRS_TEST_TIMES";
 
 thread_local! {
     /// Why the thread's test is being skipped.
@@ -25,11 +32,15 @@ pub fn main() -> ExitCode {
     let mut trials = Vec::new();
     for test in inventory::iter::<Test> {
         let (_crate, path) = test.path.split_once("::").expect("a path");
-        let own = (test.trials)(path).into_iter();
+        let group = if test.peers { "peers::" } else { "" };
+        let own = (test.trials)(&format!("{group}{path}")).into_iter();
         trials.extend(own.map(|trial| trial.with_ignored_flag(test.ignored)));
     }
     trials.sort_by(|a, b| a.name().cmp(b.name()));
-    let (arguments, filters) = command_line();
+    let (mut arguments, filters) = command_line();
+    if env::var_os(TIMES).is_some() {
+        arguments.test_threads = Some(1);
+    }
     let selects = |filter: &String, name: &str| match arguments.exact {
         true => name == filter,
         false => name.contains(filter.as_str()),
@@ -93,6 +104,7 @@ pub trait Cases: Sized + Send + 'static {
 pub struct Test {
     pub path: &'static str,
     pub ignored: bool,
+    pub peers: bool,
     pub trials: fn(&str) -> Vec<Trial>,
 }
 
@@ -113,12 +125,38 @@ pub fn for_each_case<T: Cases>(path: &str, body: fn(T)) -> Vec<Trial> {
 }
 
 fn trial(name: String, body: impl FnOnce() + Send + 'static) -> Trial {
-    Trial::ignorable_test(name, || {
-        let outcome = panic::catch_unwind(panic::AssertUnwindSafe(body));
+    Trial::ignorable_test(name.clone(), move || {
+        let outcome = timed(&name, || panic::catch_unwind(panic::AssertUnwindSafe(body)));
         match (SKIPPED.take(), outcome) {
             (Some(reason), _) => Ok(Completion::ignored_with(reason)),
             (None, Ok(())) => Ok(Completion::Completed),
             (None, Err(failure)) => panic::resume_unwind(failure),
         }
     })
+}
+
+/// Runs a test, and notes its time if that is asked for.
+fn timed<T>(name: &str, test: impl FnOnce() -> T) -> T {
+    let Some(path) = env::var_os(TIMES) else {
+        return test();
+    };
+    let before = cpu_seconds();
+    let outcome = test();
+    let line = format!("{:.2} {name}\n", cpu_seconds() - before);
+    let file = File::options().create(true).append(true).open(path);
+    file.and_then(|mut file| file.write_all(line.as_bytes()))
+        .expect(TIMES);
+    outcome
+}
+
+/// The time of this process and of the children that it has waited for: fields 14 to 17 of
+/// proc_pid_stat(5), which are in hundredths of a second.
+fn cpu_seconds() -> f64 {
+    let stat = fs::read_to_string("/proc/self/stat").expect("/proc is mounted");
+    let (_, from_third) = stat.rsplit_once(") ").expect("the program's name");
+    let ticks = from_third.split(' ').skip(11).take(4);
+    ticks
+        .map(|field| field.parse::<f64>().expect("a number"))
+        .sum::<f64>()
+        / 100.0
 }

@@ -4,7 +4,8 @@ use proc_macro::TokenStream;
 use quote::quote;
 use syn::{ItemFn, parse_macro_input};
 
-/// Registers a function with the runner. `#[ignore]` may follow.
+/// Registers a function with the runner. `#[ignore]` may follow, and so may `#[peers]`, which puts
+/// `peers::` before the name of the test and so leaves it to `make test-peers`.
 #[proc_macro_attribute]
 pub fn test(_: TokenStream, item: TokenStream) -> TokenStream {
     let mut function = parse_macro_input!(item as ItemFn);
@@ -13,7 +14,10 @@ pub fn test(_: TokenStream, item: TokenStream) -> TokenStream {
         return quote!(compile_error!("use `catch_unwind` in place of `should_panic`");).into();
     }
     let ignored = has("ignore");
-    function.attrs.retain(|a| !a.path().is_ident("ignore"));
+    let peers = has("peers");
+    function
+        .attrs
+        .retain(|a| !a.path().is_ident("ignore") && !a.path().is_ident("peers"));
     let name = &function.sig.ident;
     let trials = match function.sig.inputs.is_empty() {
         true => quote!(once),
@@ -24,6 +28,7 @@ pub fn test(_: TokenStream, item: TokenStream) -> TokenStream {
         ::test_runner::submit!(::test_runner::Test {
             path: concat!(module_path!(), "::", stringify!(#name)),
             ignored: #ignored,
+            peers: #peers,
             trials: |path| ::test_runner::#trials(path, #name),
         });
     }
