@@ -9,14 +9,16 @@ use crate::support::*;
 
 const PASSWORD: &str = "pass:пароль";
 
-/// The endings of the files' names that the tests below take, and how many 1784e30 has of each.
-const KINDS: [(&str, usize); 7] = [
-    (".key", 7),
-    (".crt", 4),
-    (".sig", 4),
-    (".enc", 13),
-    (".p8", 5),
-    (".pfx", 4),
+/// The endings of the files' names that the tests below take, and how many the releases have of each.
+const KINDS: [(&str, usize); 9] = [
+    (".key", 7 + 3),
+    (".crt", 4 + 3),
+    (".sig", 4 + 3),
+    (".enc", 13 + 10),
+    (".p8", 5 + 4),
+    (".pfx", 4 + 4),
+    (".p7m", 2),
+    (".mac", 3),
     (".no-mac", 2),
 ];
 
@@ -30,9 +32,24 @@ struct File {
     text: String,
 }
 
+impl File {
+    /// The option that tells `openssl` its form.
+    fn inform(&self, dir: &Scratch) -> &'static str {
+        match dir.read(&self.path)[0] {
+            0x30 => "-inform DER",
+            _ => "-inform PEM",
+        }
+    }
+}
+
 fn names(folder: &Path) -> impl Iterator<Item = String> + use<> {
     let entries = fs::read_dir(folder).expect("a folder");
     entries.map(|entry| entry.unwrap().file_name().into_string().unwrap())
+}
+
+fn gostrs(dir: &Scratch, words: String) -> Cmd {
+    let start = gostrs_command();
+    dir.tool(&start[0], "").args(&start[1..]).words(words)
 }
 
 /// The files whose names end so; there must be some.
@@ -50,6 +67,7 @@ fn files(ending: &str) -> Vec<File> {
         }
     }
     assert!(!files.is_empty(), "no file ends with {ending}");
+    files.sort_by(|one, other| one.path.cmp(&other.path));
     files
 }
 
@@ -107,18 +125,46 @@ fn certificates_and_signatures_verify() {
             let certified = dir.openssl(side, format!("x509 -in {path} -noout -pubkey"));
             certified.ok().gives(public.ok().stdout);
         }
-        for File { path, party, text } in files(".sig") {
-            let form = if dir.read(&path)[0] == 0x30 {
-                "DER"
-            } else {
-                "PEM"
-            };
-            let trust = format!("-no_check_time -CAfile {party}.crt");
-            let words = format!("cms -verify -binary -inform {form} -in {path} {trust} -content");
-            let verify = |content: &str| dir.openssl(side, &words).arg(content);
-            verify(&text).ok().gives(dir.read(&text));
-            verify(&path).fails_naming("verification failure");
+        let verify = |file: &File| {
+            let trust = format!("-no_check_time -CAfile {}.crt", file.party);
+            let input = format!("{} -in {}", file.inform(&dir), file.path);
+            dir.openssl(side, format!("cms -verify -binary {input} {trust}"))
+        };
+        for file in files(".sig") {
+            let against = |content: &str| verify(&file).args(["-content", content]);
+            against(&file.text).ok().gives(dir.read(&file.text));
+            against(&file.path).fails_naming("verification failure");
         }
+        for file in files(".p7m") {
+            verify(&file).ok().gives(dir.read(&file.text));
+        }
+    }
+}
+
+#[test]
+fn the_command_verifies_signatures_and_gives_what_is_inside() {
+    let dir = Scratch::new();
+    let verify = |file: &File| gostrs(&dir, format!("verify --trust {}.crt", file.party));
+    for file in files(".sig") {
+        verify(&file)
+            .args([&file.text, "--signature", &file.path])
+            .ok();
+    }
+    for file in files(".p7m") {
+        verify(&file)
+            .args([&file.path, "--force", "--out", "inside"])
+            .ok();
+        assert_eq!(dir.read("inside"), dir.read(&file.text), "{}", file.path);
+    }
+}
+
+/// OpenSSL does not read AuthenticatedData, which is what the `.mac` files are.
+#[test]
+fn the_command_opens_envelopes_and_authenticated_data() {
+    let dir = Scratch::new();
+    for File { path, party, text } in files(".enc").into_iter().chain(files(".mac")) {
+        let open = gostrs(&dir, format!("decrypt {path} --key {party}.key --out -"));
+        open.ok().gives(dir.read(&text));
     }
 }
 
@@ -134,7 +180,9 @@ fn envelopes_open(feature: Feature) {
     files.retain(|file| needs(&file.path) == feature);
     assert!(!files.is_empty());
     for File { path, party, text } in files {
-        for side in feature.sides() {
+        let reads_recipient =
+            |side: &Side| !path.contains(".agreement") || side.supports(Feature::CmsReadAgreement);
+        for side in feature.sides().filter(reads_recipient) {
             let words = format!("cms -decrypt -binary -inform DER -in {path} -inkey {party}.key");
             for recipient in [String::new(), format!("-recip {party}.crt")] {
                 let decrypt = dir.openssl(side, &words).words(recipient);
@@ -159,26 +207,50 @@ fn envelopes_with_a_mac_open() {
     envelopes_open(Feature::OmacInCms);
 }
 
+/// The ways in which to open the `index`th of some protected files. Since bf4e457, each opening
+/// takes seconds of PBKDF2, so such files take one way each, in turn.
+fn ways<'a, T>(file: &File, index: usize, all: &'a [T]) -> &'a [T] {
+    match file.path.contains("1784e30") {
+        true => all,
+        false => &all[index % all.len()..][..1],
+    }
+}
+
+fn key_of(dir: &Scratch, file: &File) -> Vec<u8> {
+    dir.parse(&format!("{}.key", file.party)).der()
+}
+
 #[test]
 fn protected_keys_open() {
-    require!(Feature::Pkcs12);
     let dir = Scratch::new();
-    let key_of = |file: &File| dir.parse(&format!("{}.key", file.party)).der();
-    for file in files(".p8") {
-        for side in Side::OURS {
+    for (index, file) in files(".p8").iter().enumerate() {
+        for side in ways(file, index, &Side::OURS) {
             let words = format!("pkey -in {} -passin {PASSWORD}", file.path);
-            prints_key(dir.openssl(side, words), &key_of(&file));
+            prints_key(dir.openssl(*side, words), &key_of(&dir, file));
         }
     }
-    for file in files(".pfx") {
-        let (path, certificate) = (&file.path, dir.read_text(&format!("{}.crt", file.party)));
-        for side in Feature::Pkcs12.sides() {
-            let words = format!("pkcs12 -in {path} -passin {PASSWORD} -noenc");
-            prints_key(dir.openssl(side, &words), &key_of(&file));
-            dir.openssl(side, &words).ok().says(certificate.trim());
+}
+
+#[test]
+#[peers]
+fn pfx_files_open() {
+    require!(Feature::Pkcs12);
+    let dir = Scratch::new();
+    // `None` stands for the command.
+    let readers: Vec<_> = Feature::Pkcs12.sides().map(Some).chain([None]).collect();
+    for (index, file) in files(".pfx").iter().enumerate() {
+        let path = &file.path;
+        let certificate = dir.read_text(&format!("{}.crt", file.party));
+        for reader in ways(file, index, &readers) {
+            let open = match reader {
+                Some(side) => dir.openssl(
+                    *side,
+                    format!("pkcs12 -in {path} -passin {PASSWORD} -noenc"),
+                ),
+                None => convert(&dir, format!("{path} --passin {PASSWORD} --no-encrypt")),
+            };
+            prints_key(open, &key_of(&dir, file)).says(certificate.trim());
         }
-        let words = format!("{path} --passin {PASSWORD} --no-encrypt");
-        prints_key(convert(&dir, words), &key_of(&file));
     }
 }
 
@@ -186,20 +258,16 @@ fn protected_keys_open() {
 fn messages_without_their_mac_open_only_if_that_is_allowed() {
     require!(Feature::OmacInCms);
     let dir = Scratch::new();
-    for File { path, party, text } in files(".no-mac") {
+    for file in files(".no-mac") {
+        let File { path, party, text } = &file;
         let words = match path.contains("encrypted-data") {
             true => format!("cms -EncryptedData_decrypt -secretkey {}", hex([1; 32])),
             false => format!("smime -decrypt -inkey {party}.key"),
         };
-        let form = if dir.read(&path)[0] == 0x30 {
-            "DER"
-        } else {
-            "PEM"
-        };
-        let words = format!("{words} -binary -inform {form} -in {path}");
+        let words = format!("{words} -binary {} -in {path}", file.inform(&dir));
         let open = || dir.openssl(Side::Bridge, &words);
         let allowed = open().env("GOSTRS_UNCHECKED_MAC", "allow");
-        allowed.ok().gives(dir.read(&text));
+        allowed.ok().gives(dir.read(text));
         open().fails_naming("unchecked_mac");
     }
 }
