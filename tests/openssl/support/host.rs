@@ -9,12 +9,13 @@ use std::sync::LazyLock;
 pub(super) const SYSTEM_PATH: &str = concat!(
     "/usr/sbin:/usr/bin:/sbin:/bin:/usr/local/bin:",
     env!("CARGO_MANIFEST_DIR"),
-    "/target/tools/usr/sbin"
+    "/../../target/tools/usr/sbin"
 );
 
-/// The directory that holds `Cargo.toml`.
+/// The root of the repository.
 pub fn package_root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
+    let mut folders = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    folders.nth(2).expect("this package is in tests/openssl")
 }
 
 /// The module under test.
