@@ -107,6 +107,7 @@
 /* For OSSL_PROVIDER_get_params, beside OpenSSL's own. */
 #define GOSTRS_PARAM_PROVIDER_BRIDGE "bridge" /* text pointer; begins "on", "light" or "off" */
 #define GOSTRS_PARAM_PROVIDER_CPU "cpu" /* text pointer */
+#define GOSTRS_PARAM_PROVIDER_STACK "stack" /* text pointer; "readable" or "unreadable" */
 
 /* Options of digests. */
 #define GOSTRS_PARAM_DIGEST_PARAMSET "paramset" /* text */

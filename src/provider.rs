@@ -59,19 +59,26 @@ entry!(
         // SAFETY: these are the arguments of `OSSL_provider_init`.
         let core = unsafe { Core::new(handle, upcalls) };
         let (library, settings) = (core.library()?, core.settings());
+        let qualified_names = settings.qualified_names_on_load.clone()?;
         let state = bridge::install(
             settings.bridge.clone()?,
             &settings,
             library,
             init_for_bridge,
         );
-        // To find a provider for a program, OpenSSL first loads the default config.
-        let by_program = library.is_global() && core.configured(c"activate").is_none();
-        if by_program {
+        let global = library.is_global();
+        let by_program = core.configured(c"activate").is_none();
+        if global && by_program {
             load_default_if_alone(library);
         }
         if !matches!(state, bridge::State::Off(_)) {
-            bridge::on_load(by_program);
+            bridge::on_load(bridge::Load {
+                global,
+                // To find a provider for the default context, OpenSSL has loaded the default config.
+                // A program with the provider built in is about to use GOST, which loads it too.
+                by_program: by_program && (global || core.is_built_in()),
+                qualified_names,
+            });
         }
         if settings.pkcs11_module.is_some() {
             token::prepare_for_workers();
@@ -110,7 +117,7 @@ entry!(
     fn gettable_params(_host: Unused) -> Declared {
         Ok(declared! {
             c"name": Text, c"version": Text, c"buildinfo": Text, c"status": Number,
-            c"bridge": Text, c"cpu": Text,
+            c"bridge": Text, c"cpu": Text, c"stack": Text,
         })
     }
 
@@ -123,6 +130,8 @@ entry!(
                 b"version" | b"buildinfo" => VERSION,
                 b"bridge" => &host.bridge_state,
                 b"cpu" => Tier::current().c_name(),
+                b"stack" if bridge::can_read_stack() => c"readable",
+                b"stack" => c"unreadable",
                 _ => return Ok(()),
             };
             // SAFETY: each text is static, or lives as long as the provider.

@@ -34,8 +34,8 @@ pub fn note<T>(result: Result<T>) -> Result<T> {
     result
 }
 
-/// Takes a key agreement to have failed until it is seen to succeed: libcrypto refuses an
-/// originator's key of another type or curve before it asks the recipient's key anything more.
+/// Takes a recipient to have failed until it is seen to succeed: libcrypto may give up without
+/// asking its key, for lack of memory or over an originator's key of another type or curve.
 #[cfg(host_methods)]
 pub fn presume() {
     let detail = "no recipient is for this key, or the originator's key is of another kind";

@@ -5,7 +5,7 @@ use super::engine::{detour, dual};
 use super::failed_recipient::{self, StandIn};
 use super::password_recipient::DoublePass;
 use super::pfx_key::KeyBag;
-use super::{late, lost_mac, other_engine};
+use super::{lost_mac, other_engine, tables};
 use crate::ffi::entry::entry;
 use crate::ffi::error::check;
 use crate::ffi::hooks::{Hooks, Watch};
@@ -23,7 +23,7 @@ pub struct Bridge;
 
 impl Hooks for Bridge {
     fn in_use(&self, key: bool) {
-        late::on_use(key);
+        tables::on_use(key);
     }
 
     fn leaves(&self, kind: &KeyType) -> bool {
@@ -59,6 +59,7 @@ struct Workarounds {
     stand_in: StandIn,
     double_pass: DoublePass,
     key_bag: KeyBag,
+    has_parameters: bool,
 }
 
 impl Watch for Workarounds {
@@ -68,7 +69,7 @@ impl Watch for Workarounds {
 
     fn before_init(&mut self, key: Option<&[u8]>, iv: Option<&[u8]>) -> Result<()> {
         if iv.is_some() {
-            (self.double_pass, self.key_bag) = Default::default();
+            (self.double_pass, self.key_bag, self.has_parameters) = Default::default();
         }
         key.map_or(Ok(()), |key| self.stand_in.refuse(key))
     }
@@ -76,12 +77,17 @@ impl Watch for Workarounds {
     fn took_parameters(&mut self, cipher: &Cipher) -> Result<()> {
         self.double_pass = DoublePass::after_parameters(cipher);
         self.key_bag = KeyBag::after_parameters(cipher);
+        self.has_parameters = true;
         lost_mac::refuse_early(cipher)
     }
 
-    fn made_key(&mut self, cipher: &Cipher, key: &[u8]) {
+    fn made_key(&mut self, cipher: &Cipher, key: &[u8]) -> Result<()> {
+        if self.has_parameters {
+            lost_mac::refuse_reader(cipher)?;
+        }
         self.stand_in = StandIn::made(cipher, key);
         self.key_bag = KeyBag::default();
+        Ok(())
     }
 
     fn before_update(&mut self, input: &[u8]) -> Result<()> {
@@ -100,8 +106,6 @@ thread_local! {
 }
 
 unsafe extern "C" {
-    fn BIO_new(method: *const openssl_sys::BIO_METHOD) -> *mut openssl_sys::BIO;
-    fn BIO_free(bio: *mut openssl_sys::BIO) -> c_int;
     safe fn BIO_s_null() -> *const openssl_sys::BIO_METHOD;
 }
 
@@ -110,21 +114,14 @@ unsafe extern "C" {
 pub fn observe() -> Result<()> {
     PROBING.set(true);
     // SAFETY: the BIO is NULL or new.
-    unsafe { BIO_free(BIO_new(BIO_s_null())) };
+    unsafe { openssl_sys::BIO_free_all(openssl_sys::BIO_new(BIO_s_null())) };
     if !PROBING.replace(false) {
         return Ok(());
     }
     let (class, none) = (abi::CRYPTO_EX_INDEX_BIO, ptr::null());
-    // SAFETY: the callbacks have the types of CRYPTO_get_ex_new_index(3).
+    // SAFETY: the callback has the type of CRYPTO_get_ex_new_index(3).
     let index = unsafe {
-        sys::CRYPTO_get_ex_new_index(
-            class,
-            0,
-            ptr::null_mut(),
-            bio_made as _,
-            none,
-            bio_freed as _,
-        )
+        sys::CRYPTO_get_ex_new_index(class, 0, ptr::null_mut(), none, none, bio_freed as _)
     };
     check("CRYPTO_get_ex_new_index", index + 1)?;
     #[cfg(host_methods)]
@@ -133,20 +130,6 @@ pub fn observe() -> Result<()> {
 }
 
 entry!(
-    fn bio_made(
-        _bio: Unused,
-        _value: Unused,
-        _data: Unused,
-        _index: c_int,
-        _argl: c_long,
-        _argp: Unused,
-    ) {
-        if !PROBING.get() {
-            late::on_bio();
-        }
-        Ok(())
-    }
-
     /// libcrypto does not say when a message or a connection is done with, but it then frees their
     /// BIOs, and it frees none between a recipient and the content. So this is when to forget what
     /// a call that was given up has left for a later step.

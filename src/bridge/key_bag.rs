@@ -4,20 +4,22 @@
 //! whole bag at once. So a cipher does the unwrapping. It is no cipher for anyone else to list or
 //! fetch, and has a provider to itself in the bridge's own library context.
 
-use super::object::Object;
+use super::object::{Lookup, OBJ_new_nid, Object};
 use super::{fips, library};
 use crate::ffi::asn1::to_der;
 use crate::ffi::core::Handle;
 use crate::ffi::entry::{self, Algorithm, Function, Status, entry, functions, need};
 use crate::ffi::error::check;
 use crate::ffi::host::{Library, Shared, Unused};
+use crate::ffi::kept::Kept;
 use crate::ffi::params::Requests;
-use crate::ffi::sys::{ASN1_TYPE, EVP_CIPHER, EVP_CIPHER_CTX, i2d_ASN1_TYPE};
-use crate::ffi::{abi, buffer, pbe};
+use crate::ffi::sys::{ASN1_TYPE, EVP_CIPHER_CTX, i2d_ASN1_TYPE};
+use crate::ffi::{abi, buffer, pbe, process};
 use crate::ops::catalogue::Names;
 use crate::ops::cryptopro::key_bag::{Opener, Scheme};
 use crate::ops::options::{self, exactly};
 use crate::ops::{Reason, Result};
+use openssl_sys::EVP_DecryptInit_ex;
 use std::ffi::{CStr, c_int};
 use std::ptr;
 use std::sync::OnceLock;
@@ -25,9 +27,9 @@ use std::sync::OnceLock;
 const NAME: &CStr = c"cryptopro-key-bag";
 
 const OBJECT: Object = Object {
-    oid: c"1.2.840.113549.1.12.1.80",
-    short_name: c"PBE-CryptoPro",
-    long_name: c"CryptoPro key bag",
+    oid: "1.2.840.113549.1.12.1.80",
+    short_name: "PBE-CryptoPro",
+    long_name: "CryptoPro key bag",
 };
 
 const EVP_PBE_TYPE_OUTER: c_int = 0;
@@ -67,17 +69,23 @@ unsafe extern "C" {
         keygen: Keygen,
     ) -> c_int;
     fn EVP_PBE_find(kind: c_int, nid: c_int, cipher: Unused, md: Unused, keygen: Unused) -> c_int;
-    fn EVP_DecryptInit_ex(
-        context: *mut EVP_CIPHER_CTX,
-        cipher: *const EVP_CIPHER,
-        engine: Unused,
-        key: *const u8,
-        iv: *const u8,
-    ) -> c_int;
 }
 
-pub fn register() -> Result<()> {
-    let (nid, none) = (OBJECT.register()?, ptr::null_mut());
+/// The NID under which the scheme is added at load, before its object can be.
+pub fn reserved_nid() -> c_int {
+    static NID: OnceLock<c_int> = OnceLock::new();
+    *NID.get_or_init(|| OBJ_new_nid(1))
+}
+
+pub fn add_object(lookup: Lookup) -> Result<()> {
+    match OBJECT.register(lookup, reserved_nid())? {
+        theirs if theirs != reserved_nid() && process::has_one_thread() => add_scheme(theirs),
+        _ => Ok(()),
+    }
+}
+
+pub fn add_scheme(nid: c_int) -> Result<()> {
+    let none = ptr::null_mut();
     let added = EVP_PBE_alg_add_type(EVP_PBE_TYPE_OUTER, nid, -1, -1, keygen);
     check("EVP_PBE_alg_add_type", added)?;
     // The first look-up sorts the table, with no lock, so it is made before threads can.
@@ -88,9 +96,10 @@ pub fn register() -> Result<()> {
 }
 
 fn cipher_library() -> Result<Library> {
-    static LIBRARY: OnceLock<Result<Library>> = OnceLock::new();
-    let load = || library::get().and_then(|library| library::load(library, NAME, init));
-    LIBRARY.get_or_init(load).clone()
+    static LIBRARY: Kept<Library> = Kept::new();
+    LIBRARY
+        .get_or_make(|| library::load(library::get()?, NAME, init))
+        .copied()
 }
 
 fn describe(requests: Requests) -> Result<()> {

@@ -6,10 +6,10 @@
 
 use crate::ffi::error::{check, failed};
 use crate::ffi::host::{Init, Library};
+use crate::ffi::kept::Kept;
 use crate::ffi::sys::{self, OSSL_LIB_CTX};
 use crate::ops::Result;
 use std::ffi::{CStr, c_char, c_int};
-use std::sync::OnceLock;
 
 unsafe extern "C" {
     safe fn OSSL_LIB_CTX_new() -> *mut OSSL_LIB_CTX;
@@ -17,8 +17,8 @@ unsafe extern "C" {
 }
 
 pub fn get() -> Result<Library> {
-    static LIBRARY: OnceLock<Result<Library>> = OnceLock::new();
-    LIBRARY.get_or_init(make).clone()
+    static LIBRARY: Kept<Library> = Kept::new();
+    LIBRARY.get_or_make(make).copied()
 }
 
 fn make() -> Result<Library> {
@@ -34,10 +34,8 @@ pub fn load(library: Library, name: &CStr, init: Init) -> Result<Library> {
     let (context, name) = (library.as_ptr(), name.as_ptr());
     // SAFETY: the context is valid, and the name is a C string.
     unsafe {
-        check(
-            "OSSL_PROVIDER_add_builtin",
-            OSSL_PROVIDER_add_builtin(context, name, init),
-        )?;
+        let added = OSSL_PROVIDER_add_builtin(context, name, init);
+        check("OSSL_PROVIDER_add_builtin", added)?;
         if sys::OSSL_PROVIDER_load(context, name).is_null() {
             return Err(failed("OSSL_PROVIDER_load"));
         }

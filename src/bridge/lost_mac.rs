@@ -1,38 +1,43 @@
 //! Refuses an `-omac` cipher in the messages whose MAC OpenSSL neither writes nor reads.
 //!
-//! It asks a cipher for its MAC after the last byte, and does not say if it never will. Nor does
-//! every reader look at the cipher's verdict: `PKCS7_decrypt` of 3.5 does not when the message is
-//! labelled as signed too. So they are refused at their DER parameters, before any data.
+//! It does not say that it will never ask for the MAC or give it. Nor does every reader look at the
+//! cipher's verdict: `PKCS7_decrypt` of 3.5 does not when the message is labelled as signed too.
 //!
-//! It assumes that those are exchanged within the functions below. Where they are not, a message
-//! without a MAC is still refused at its end.
+//! It assumes that CMS and PKCS#7 ask a decrypting cipher for a random key after its parameters,
+//! and give the MAC, if they ever do, before any data. Such a reader gets no byte without it.
+//! Writers can be told apart only by the stack, which also lets a reader be refused sooner.
 
 use super::{callers, setup};
 use crate::ops::catalogue::Mode;
 use crate::ops::cipher::Cipher;
 use crate::ops::{Reason, Result};
-use std::ffi::CStr;
 
 /// Is told that the cipher gives or takes DER parameters.
 pub fn refuse_early(cipher: &Cipher) -> Result<()> {
-    let without_mac = [
-        c"PKCS7_dataInit",
-        c"PKCS7_dataDecode",
-        c"CMS_EncryptedData_encrypt_ex",
-        c"CMS_EncryptedData_decrypt",
+    let without_mac = callers::named![
+        PKCS7_dataInit,
+        PKCS7_dataDecode,
+        CMS_EncryptedData_encrypt_ex,
+        CMS_EncryptedData_decrypt
     ];
-    refuse_within(cipher, without_mac)
+    refuse_if(cipher, || callers::include(without_mac))
 }
 
 /// Is told that the cipher gives DER parameters, and made no key before. CMS has it make the key of
 /// every envelope, so there this is an EncryptedData that is streamed.
 #[cfg(host_methods)]
 pub fn refuse_given_key(cipher: &Cipher) -> Result<()> {
-    refuse_within(cipher, [c"CMS_dataInit"])
+    refuse_if(cipher, || callers::include(callers::named![CMS_dataInit]))
 }
 
-fn refuse_within<const N: usize>(cipher: &Cipher, functions: [&CStr; N]) -> Result<()> {
-    if cipher.spec().mode == Mode::AcpkmOmac && callers::include(functions) {
+/// Is told that a cipher which has taken DER parameters is asked for a random key. Only a legacy
+/// cipher waits for a tag then: OpenSSL never gives the MAC to a provider's.
+pub fn refuse_reader(cipher: &Cipher) -> Result<()> {
+    refuse_if(cipher, || !cipher.encrypts() && !cipher.lacks_tag())
+}
+
+fn refuse_if(cipher: &Cipher, loses_mac: impl FnOnce() -> bool) -> Result<()> {
+    if cipher.spec().mode == Mode::AcpkmOmac && loses_mac() {
         return refuse();
     }
     Ok(())

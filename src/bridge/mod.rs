@@ -2,19 +2,16 @@
 //!
 //! Those tables are process-wide and have no way to take an entry back, so the bridge is
 //! installed once, with the settings of the first provider instance that wants it, and stays.
-//!
-//! Most of libcrypto loads the default config when it is first called. In the midst of a program's
-//! own loading that loses one config or the other, so [`install`] keeps to the few functions that
-//! do not, and whatever needs a new object waits in [`late`].
+//! [`install`] calls nothing that loads the default config; [`tables`] adds what needs it.
 
 mod callers;
+mod config;
 #[cfg(host_methods)]
 mod engine;
 mod failed_recipient;
 mod fips;
 mod hooks;
 mod key_bag;
-mod late;
 mod library;
 mod lost_mac;
 mod names;
@@ -24,10 +21,12 @@ mod password_recipient;
 mod pfx_key;
 mod qualified;
 mod setup;
+mod tables;
 
+pub use callers::can_read_stack;
 pub use hooks::Bridge;
-pub use late::{on_load, on_query};
 pub use setup::settings;
+pub use tables::{Load, on_load, on_query};
 
 use crate::ffi::error;
 use crate::ffi::host::{Init, Library};

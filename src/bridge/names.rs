@@ -6,16 +6,18 @@
 //!
 //! It assumes that the mark follows the flags. The other fields are found by their getters.
 
-use super::object::{Object, builtin_nid};
+use super::object::{Lookup, OBJ_new_nid, Object, builtin_nid};
 use crate::ffi::error::check;
 use crate::ffi::{self, abi};
 use crate::ops::catalogue::{CIPHERS, CipherSpec, DIGESTS, DigestSpec, Mode};
 use crate::ops::{Reason, Result};
-use std::ffi::{CString, c_int, c_ulong};
+use std::ffi::{CString, c_char, c_int, c_ulong};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 /// `EVP_ORIG_GLOBAL`.
 const FETCH_ME: c_int = 1;
+const OBJ_NAME_TYPE_CIPHER_METH: c_int = 2;
 
 /// An `EVP_MD` or an `EVP_CIPHER`, with more than twice the room that either needs.
 #[repr(C, align(16))]
@@ -36,6 +38,7 @@ unsafe extern "C" {
     fn EVP_CIPHER_get_iv_length(cipher: &Entry) -> c_int;
     fn EVP_CIPHER_get_flags(cipher: &Entry) -> c_ulong;
     fn EVP_add_cipher(cipher: &'static Entry) -> c_int;
+    fn OBJ_NAME_add(name: *const c_char, kind: c_int, entry: &'static Entry) -> c_int;
 }
 
 static FOR_DIGESTS: [Entry; DIGESTS.len()] = [const { Entry::new() }; _];
@@ -54,9 +57,11 @@ pub fn register() -> Result<()> {
         check("EVP_add_digest", unsafe { EVP_add_digest(entry) })?;
     }
     for (spec, entry) in CIPHERS.iter().zip(&FOR_CIPHERS) {
-        match builtin_nid(spec.names) {
-            0 => {}
-            nid => add_cipher(spec, nid, entry)?,
+        let nid = builtin_nid(spec.names);
+        if nid != 0 {
+            fill_cipher(spec, nid, entry)?;
+            // SAFETY: the entry is complete and static.
+            check("EVP_add_cipher", unsafe { EVP_add_cipher(entry) })?;
         }
     }
     Ok(())
@@ -68,22 +73,29 @@ pub fn digest_flags(spec: &DigestSpec) -> c_int {
 }
 
 /// Names the MGM ciphers, which OpenSSL has no objects for.
-pub fn register_mgm() -> Result<()> {
-    let all = CIPHERS.iter().zip(&FOR_CIPHERS);
-    for (spec, entry) in all.filter(|(spec, _)| spec.mode == Mode::Mgm) {
-        let texts = [spec.names.first(), spec.names.dotted().unwrap_or_default()];
-        let [name, oid] = texts.map(|text| CString::new(text).unwrap_or_default());
+pub fn register_mgm(lookup: Lookup) -> Result<()> {
+    static NAMES: [OnceLock<CString>; CIPHERS.len()] = [const { OnceLock::new() }; _];
+    let all = CIPHERS.iter().zip(&FOR_CIPHERS).zip(&NAMES);
+    for ((spec, entry), kept) in all.filter(|((spec, _), _)| spec.mode == Mode::Mgm) {
+        let name = spec.names.first();
         let object = Object {
-            oid: &oid,
-            short_name: &name,
-            long_name: &name,
+            oid: spec.names.dotted().unwrap_or_default(),
+            short_name: name,
+            long_name: name,
         };
-        add_cipher(spec, object.register()?, entry)?;
+        fill_cipher(spec, object.register(lookup, OBJ_new_nid(1))?, entry)?;
+        let name = kept
+            .get_or_init(|| CString::new(name).unwrap_or_default())
+            .as_ptr();
+        // `EVP_add_cipher` would look the object up.
+        // SAFETY: the entry is complete and static, and the name is never freed.
+        let added = unsafe { OBJ_NAME_add(name, OBJ_NAME_TYPE_CIPHER_METH, entry) };
+        check("OBJ_NAME_add", added)?;
     }
     Ok(())
 }
 
-fn add_cipher(spec: &CipherSpec, nid: c_int, entry: &'static Entry) -> Result<()> {
+fn fill_cipher(spec: &CipherSpec, nid: c_int, entry: &Entry) -> Result<()> {
     let fields: [(Getter, _); 4] = [
         (EVP_CIPHER_get_nid, nid),
         (EVP_CIPHER_get_block_size, spec.block_size() as c_int),
@@ -94,9 +106,7 @@ fn add_cipher(spec: &CipherSpec, nid: c_int, entry: &'static Entry) -> Result<()
     if spec.mode == Mode::Mgm {
         flags |= abi::EVP_CIPH_FLAG_AEAD_CIPHER;
     }
-    entry.fill(&fields, (EVP_CIPHER_get_flags, flags))?;
-    // SAFETY: the entry is complete and static.
-    check("EVP_add_cipher", unsafe { EVP_add_cipher(entry) })
+    entry.fill(&fields, (EVP_CIPHER_get_flags, flags))
 }
 
 impl Entry {

@@ -1,10 +1,12 @@
 //! OpenSSL's table of object names.
 
-use crate::ffi::asn1;
+use crate::ffi::asn1::{self, Owned};
 use crate::ffi::error::check;
 use crate::ops::Result;
 use crate::ops::catalogue::Names;
-use std::ffi::{CStr, c_char, c_int};
+use der::asn1::ObjectIdentifier;
+use openssl_sys::{ASN1_OBJECT, ASN1_OBJECT_free};
+use std::ffi::{CString, c_char, c_int};
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
@@ -27,30 +29,51 @@ pub fn builtin_nid(names: Names) -> c_int {
 }
 
 unsafe extern "C" {
-    fn OBJ_create(oid: *const c_char, short: *const c_char, long: *const c_char) -> c_int;
+    pub safe fn OBJ_new_nid(count: c_int) -> c_int;
+    fn OBJ_add_object(object: *const ASN1_OBJECT) -> c_int;
+    fn ASN1_OBJECT_create(
+        nid: c_int,
+        oid: *const u8,
+        len: c_int,
+        short_name: *const c_char,
+        long_name: *const c_char,
+    ) -> *mut ASN1_OBJECT;
 }
 
-/// An object that OpenSSL may not know. Looking for one loads the default config.
+/// Whether OpenSSL may be asked for an object, which loads the default config.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lookup {
+    Allowed,
+    /// An object that was defined before keeps its name, but its OID leads to ours.
+    Avoided,
+}
+
+/// An object that OpenSSL may not know.
 pub struct Object<'a> {
-    pub oid: &'a CStr,
-    pub short_name: &'a CStr,
-    pub long_name: &'a CStr,
+    /// In dotted form, or empty.
+    pub oid: &'a str,
+    pub short_name: &'a str,
+    pub long_name: &'a str,
 }
 
 impl Object<'_> {
-    /// Its NID, if it has one.
-    pub fn find(&self) -> Option<c_int> {
-        asn1::nid(self.oid.to_str().ok()?)
-    }
-
-    /// Its NID. An object that someone else has named keeps that name.
-    pub fn register(&self) -> Result<c_int> {
-        if let Some(nid) = self.find() {
+    /// Its NID, which is `new` unless someone else has defined the OID. Their names stay theirs.
+    pub fn register(&self, lookup: Lookup, new: c_int) -> Result<c_int> {
+        let find = |text| (lookup == Lookup::Allowed).then(|| asn1::nid(text))?;
+        if let Some(nid) = find(self.oid) {
             return Ok(nid);
         }
-        let [oid, short, long] = [self.oid, self.short_name, self.long_name].map(CStr::as_ptr);
-        // SAFETY: all are C strings.
-        let nid = unsafe { OBJ_create(oid, short, long) };
-        check("OBJ_create", nid).map(|()| nid)
+        let names = [self.short_name, self.long_name];
+        check("naming an object", names.map(find).eq(&[None; 2]).into())?;
+        let [short, long] = names.map(|name| CString::new(name).unwrap_or_default());
+        let oid = ObjectIdentifier::new(self.oid);
+        let oid = oid.as_ref().map_or(&[][..], ObjectIdentifier::as_bytes);
+        let (len, short, long) = (oid.len() as c_int, short.as_ptr(), long.as_ptr());
+        // SAFETY: the OID is a slice and the names are C strings. Each call copies what it takes.
+        unsafe {
+            let object = ASN1_OBJECT_create(new, oid.as_ptr(), len, short, long);
+            let object = Owned::new("ASN1_OBJECT_create", object, ASN1_OBJECT_free)?;
+            check("OBJ_add_object", OBJ_add_object(object.as_ptr())).map(|()| new)
+        }
     }
 }

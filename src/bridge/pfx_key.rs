@@ -4,9 +4,9 @@
 //! output at once, with no hook between. So the key is rewritten there, without the field.
 //!
 //! It assumes that the function gives the cipher DER parameters and then the whole key in one
-//! piece, and ignores the zeros left over. CMS and PKCS#7, whose content must stay as it is, ask
-//! the cipher for a random key in between.
+//! piece, and ignores the zeros left over. Unless the stack shows that function, nothing is changed.
 
+use super::callers;
 use crate::formats::pkcs8::PrivateKeyInfo;
 use crate::ops::catalogue::KeyType;
 use crate::ops::cipher::Cipher;
@@ -25,7 +25,8 @@ impl KeyBag {
 
     /// Leaves all but a whole GOST key of version 2 alone.
     pub fn shorten(&mut self, plain: &mut [u8]) {
-        if !mem::take(&mut self.0) {
+        if !mem::take(&mut self.0) || !callers::include(callers::named![PKCS12_item_decrypt_d2i_ex])
+        {
             return;
         }
         let info = PrivateKeyInfo::from_der(plain).ok();

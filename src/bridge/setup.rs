@@ -1,8 +1,9 @@
 //! What the bridge keeps of the provider instance that installed it.
 
+use crate::ffi::error::need;
 use crate::ffi::host::Init;
+use crate::ops::Result;
 use crate::ops::settings::Settings;
-use crate::ops::{Reason, Result};
 use std::sync::OnceLock;
 
 static SETUP: OnceLock<(Settings, Init)> = OnceLock::new();
@@ -13,15 +14,10 @@ pub fn keep(settings: &Settings, init: Init) {
 
 /// The settings that the bridge was installed with.
 pub fn settings() -> Result<&'static Settings> {
-    Ok(&get()?.0)
+    Ok(&need(SETUP.get())?.0)
 }
 
 /// What starts the provider in the bridge's own library context.
 pub fn init() -> Result<Init> {
-    Ok(get()?.1)
-}
-
-fn get() -> Result<&'static (Settings, Init)> {
-    let missing = || Reason::Internal.because("the bridge is not installed");
-    SETUP.get().ok_or_else(missing)
+    Ok(need(SETUP.get())?.1)
 }

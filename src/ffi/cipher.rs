@@ -41,7 +41,7 @@ impl Watched {
         let mut key = Secret::new(vec![0; self.cipher.spec().key_len()]);
         rng.fill(&mut key)?;
         if let Some(watch) = &mut self.watch {
-            watch.made_key(&self.cipher, &key);
+            watch.made_key(&self.cipher, &key)?;
         }
         Ok(key)
     }

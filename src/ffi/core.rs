@@ -3,16 +3,18 @@
 use super::entry::Function;
 use super::library::Library;
 use super::params::{List, Requests};
-use super::{abi, sys};
+use super::{abi, error, process, sys};
 use crate::ops::settings::{self, Settings};
 use crate::ops::{Reason, Result};
-use std::ffi::{CStr, c_char, c_int, c_void};
-use std::{mem, slice};
+use std::ffi::{CStr, c_char, c_int, c_ulong};
+use std::mem;
 
 /// `OSSL_CORE_HANDLE`.
 pub enum Handle {}
 
 unsafe extern "C" {
+    safe static gostrs_openssl_major: c_ulong;
+    safe fn gostrs_openssl_version() -> *const c_char;
     fn secure_getenv(name: *const c_char) -> *const c_char;
     fn gostrs_core_set_error(
         upcall: *const (),
@@ -69,7 +71,11 @@ impl Core {
             // Data, not a function: a program that is not position-independent gives the
             // functions whose address it takes an address of its own.
             let version = openssl_sys::OpenSSL_version(0);
-            if in_one_object([set_error, version.cast()]) {
+            // A program that exports a static libcrypto answers the module's calls itself,
+            // whatever its version.
+            if process::in_one_file([<*const ()>::addr(set_error), version.addr()])
+                && openssl_sys::OpenSSL_version_num() >> 28 == gostrs_openssl_major
+            {
                 return true;
             }
             let text = c"gostrs was built for %s, and this program uses another libcrypto";
@@ -79,7 +85,7 @@ impl Core {
                 self.handle,
                 Reason::Unsupported as u32,
                 text.as_ptr(),
-                version,
+                gostrs_openssl_version(),
             );
             false
         }
@@ -107,6 +113,11 @@ impl Core {
         }
     }
 
+    /// Whether the provider is a part of the program, and no file of its own.
+    pub fn is_built_in(&self) -> bool {
+        error::quietly(|| self.configured(c"module-filename")).is_none()
+    }
+
     /// The settings, from the environment or else the config section. A program that runs with
     /// more rights than its caller ignores the environment.
     pub fn settings(&self) -> Settings {
@@ -129,30 +140,4 @@ impl Core {
         }
         settings
     }
-}
-
-/// Whether one program or shared library holds both addresses. `dladdr` would tell too, but it
-/// searches libcrypto's symbols, which takes longer than all the rest of loading.
-fn in_one_object(mut addresses: [*const (); 2]) -> bool {
-    unsafe extern "C" fn holds(
-        info: *mut libc::dl_phdr_info,
-        _: usize,
-        both: *mut c_void,
-    ) -> c_int {
-        // SAFETY: the loader describes an object and its segments, and `both` is the array below.
-        let (base, segments, both) = unsafe {
-            let segments = slice::from_raw_parts((*info).dlpi_phdr, (*info).dlpi_phnum.into());
-            ((*info).dlpi_addr, segments, &*both.cast::<[*const (); 2]>())
-        };
-        let is_inside = |address: &*const ()| {
-            let mut loaded = segments.iter().filter(|part| part.p_type == libc::PT_LOAD);
-            loaded.any(|part| {
-                let start = base.wrapping_add(part.p_vaddr) as usize;
-                address.addr().wrapping_sub(start) < part.p_memsz as usize
-            })
-        };
-        both.iter().all(is_inside).into()
-    }
-    // SAFETY: `holds` takes this array; the walk ends with its first answer that is not zero.
-    unsafe { libc::dl_iterate_phdr(Some(holds), (&raw mut addresses).cast()) != 0 }
 }

@@ -52,7 +52,7 @@ pub trait Watch: Send + Sync {
     fn took_parameters(&mut self, cipher: &Cipher) -> Result<()>;
 
     /// It has been asked for a random key, and gives this one.
-    fn made_key(&mut self, cipher: &Cipher, key: &[u8]);
+    fn made_key(&mut self, cipher: &Cipher, key: &[u8]) -> Result<()>;
 
     /// It is about to take data.
     fn before_update(&mut self, input: &[u8]) -> Result<()>;

@@ -15,6 +15,14 @@ _Static_assert(offsetof(OSSL_PARAM, data) == 2 * sizeof(void *), "OSSL_PARAM");
 _Static_assert(sizeof(OSSL_DISPATCH) == 2 * sizeof(void *), "OSSL_DISPATCH");
 _Static_assert(sizeof(OSSL_ALGORITHM) == 4 * sizeof(void *), "OSSL_ALGORITHM");
 
+/* The OpenSSL that this is built for. */
+__attribute__((visibility("hidden"))) const unsigned long gostrs_openssl_major = OPENSSL_VERSION_MAJOR;
+
+__attribute__((visibility("hidden"))) const char *gostrs_openssl_version(void)
+{
+    return OPENSSL_VERSION_TEXT;
+}
+
 __attribute__((visibility("hidden"))) void
 gostrs_core_set_error(OSSL_FUNC_core_vset_error_fn *upcall, const OSSL_CORE_HANDLE *handle,
                       uint32_t reason, const char *format, ...)

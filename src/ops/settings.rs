@@ -22,9 +22,10 @@ pub const PKCS11_MODULE: Name = (c"pkcs11_module", c"GOSTRS_PKCS11_MODULE");
 pub const SIGNING_PIN: Name = (c"pkcs11_signing_pin", c"GOSTRS_PKCS11_SIGNING_PIN");
 const TLS13_GROUPS: Name = (c"tls13_groups", c"GOSTRS_TLS13_GROUPS");
 const UNCHECKED_MAC: Name = (c"unchecked_mac", c"GOSTRS_UNCHECKED_MAC");
+const QUALIFIED_NAMES: Name = (c"qualified_names", c"GOSTRS_QUALIFIED_NAMES");
 
 /// Every setting.
-pub const NAMES: [Name; 10] = [
+pub const NAMES: [Name; 11] = [
     BRIDGE,
     CRYPT_PARAMS,
     PBE_PARAMS,
@@ -35,6 +36,7 @@ pub const NAMES: [Name; 10] = [
     SIGNING_PIN,
     TLS13_GROUPS,
     UNCHECKED_MAC,
+    QUALIFIED_NAMES,
 ];
 
 /// How many of OpenSSL's legacy look-ups are answered.
@@ -72,6 +74,8 @@ pub struct Settings {
     pub tls13_groups: Result<bool>,
     /// Whether an `-omac` message that carries no MAC is decrypted all the same.
     pub unchecked_mac: Result<bool>,
+    /// Whether `INNLE` and `identificationKind` are defined at load, and not when first needed.
+    pub qualified_names_on_load: Result<bool>,
 }
 
 impl Settings {
@@ -120,6 +124,12 @@ impl Settings {
                 choose("the value", text, &switch(true, false))
             }),
             unchecked_mac: one(&get, UNCHECKED_MAC, "refuse", either("refuse", "allow")),
+            qualified_names_on_load: one(
+                &get,
+                QUALIFIED_NAMES,
+                "on_use",
+                either("on_use", "on_load"),
+            ),
         }
     }
 

@@ -29,6 +29,7 @@ mod fail_closed;
 mod gnutls;
 mod guest;
 mod harness;
+mod hosting;
 mod install;
 mod kdfs;
 mod key_files;

@@ -136,6 +136,7 @@ fn check_settings(config: &Config, provider: &Provider, report: &mut Report) {
         read.same_signing_pin.err(),
         read.tls13_groups.err(),
         read.unchecked_mac.err(),
+        read.qualified_names_on_load.err(),
     ];
     for error in errors.into_iter().flatten() {
         report.fault(

@@ -10,12 +10,12 @@ use super::sys::{self, CMS_RecipientInfo, EVP_CIPHER, EVP_CIPHER_CTX};
 use crate::bridge::failed_recipient;
 use crate::ffi::entry::{Count, Status, entry};
 use crate::ffi::error::check;
+use crate::ffi::kept::Kept;
 use crate::ffi::{abi, buffer};
 use crate::ops::exchange::Agreement;
 use crate::ops::{Reason, Result, Secret};
 use std::ffi::c_int;
 use std::ptr;
-use std::sync::OnceLock;
 
 struct Wrap {
     agreement: Agreement,
@@ -34,7 +34,7 @@ impl Wrap {
 }
 
 fn method(kek_len: usize) -> Result<*const EVP_CIPHER> {
-    static METHODS: [OnceLock<Result<Method<EVP_CIPHER>>>; 2] = [const { OnceLock::new() }; _];
+    static METHODS: [Kept<Method<EVP_CIPHER>>; 2] = [const { Kept::new() }; _];
     let flags =
         abi::EVP_CIPH_WRAP_MODE | abi::EVP_CIPH_CUSTOM_IV | abi::EVP_CIPH_FLAG_CUSTOM_CIPHER;
     // SAFETY: the method is new, and each callback has the type that its setter takes.
@@ -46,8 +46,7 @@ fn method(kek_len: usize) -> Result<*const EVP_CIPHER> {
         sys::EVP_CIPHER_meth_set_cleanup(cipher, cleanup as _);
     };
     let make = || Method::new(sys::EVP_CIPHER_meth_new(0, 16, kek_len as c_int), fill);
-    let method = METHODS[usize::from(kek_len > 32)].get_or_init(make);
-    method.as_ref().map(|method| method.0).map_err(Clone::clone)
+    Ok(METHODS[usize::from(kek_len > 32)].get_or_make(make)?.0)
 }
 
 /// Makes the recipient's cipher the wrap, which then lacks only its key.

@@ -86,12 +86,12 @@ struct Context {
 enum Parameters {
     None,
     Exchanged,
-    /// Data has passed under them, and since then perhaps a new key or a new IV.
-    Used {
-        key: bool,
-        iv: bool,
-    },
+    /// Data has passed under them, and since then perhaps a new key, and a new IV.
+    Used(NewKey, NewIv),
 }
+
+type NewKey = bool;
+type NewIv = bool;
 
 impl Context {
     fn new(method: *const EVP_CIPHER) -> Result<Self> {
@@ -111,14 +111,11 @@ impl Context {
         let differs = iv.is_some_and(|iv| iv != self.watched.cipher.iv());
         self.watched.init(encrypt, key, iv)?;
         let (key, iv) = match self.parameters {
-            Parameters::Used {
-                key: had_key,
-                iv: had_iv,
-            } => (had_key || key.is_some(), had_iv || iv.is_some()),
+            Parameters::Used(had_key, had_iv) => (had_key || key.is_some(), had_iv || iv.is_some()),
             Parameters::Exchanged if differs => (key.is_some(), true),
             _ => return Ok(()),
         };
-        self.parameters = Parameters::Used { key, iv };
+        self.parameters = Parameters::Used(key, iv);
         if iv {
             self.watched.cipher.place_mac(MacPlace::Appended);
         }
@@ -138,12 +135,15 @@ impl Context {
     /// The cipher, for a step that takes data.
     fn for_data(&mut self) -> &mut Watched {
         if self.parameters != Parameters::None {
-            self.parameters = Parameters::Used {
-                key: false,
-                iv: false,
-            };
+            self.parameters = Parameters::Used(false, false);
         }
         &mut self.watched
+    }
+
+    /// Whether CMS or PKCS#7 is reading a message, and has not given its MAC; see [`lost_mac`].
+    fn has_lost_mac(&self) -> bool {
+        let is_message = self.made_key && self.parameters != Parameters::None;
+        is_message && self.watched.cipher.lacks_tag() && lost_mac::refuse().is_err()
     }
 
     /// OpenSSL hands over the MAC of EnvelopedData and of PKCS#12, and of no other message.
@@ -183,21 +183,14 @@ unsafe fn exchange_mac(
             let missing = || Reason::Authentication.because("the message has no MAC attribute");
             return cipher.set("tag", Value::Bytes(tag.ok_or_else(missing)?));
         }
-        let (tag, old) = (
-            cipher.tag(cipher.tag_len())?,
-            sys::X509at_get_attr_by_OBJ(attributes, oid, -1),
-        );
+        let tag = cipher.tag(cipher.tag_len())?;
+        let old = sys::X509at_get_attr_by_OBJ(attributes, oid, -1);
         if old >= 0 {
             sys::X509_ATTRIBUTE_free(sys::X509at_delete_attr(attributes, old));
         }
         need(attributes.as_ref())?;
-        let added = sys::X509at_add1_attr_by_OBJ(
-            &mut attributes,
-            oid,
-            kind,
-            tag.as_ptr(),
-            buffer::int(tag.len())?,
-        );
+        let len = buffer::int(tag.len())?;
+        let added = sys::X509at_add1_attr_by_OBJ(&mut attributes, oid, kind, tag.as_ptr(), len);
         check("X509at_add1_attr_by_OBJ", (!added.is_null()).into())
     }
 }
@@ -289,13 +282,10 @@ entry!(
             let room = len.saturating_add(context.watched.cipher.spec().block_size());
             match (data.is_null(), out.is_null()) {
                 (true, _) => context.finish(InOut::new(data, len, out, room)?),
-                (_, true) => context
-                    .watched
-                    .cipher
-                    .without_output(buffer::input(data, len)?),
-                _ => context
-                    .for_data()
-                    .update(Cipher::update, (data, len), (out, room)),
+                // Only the last call fails: a cipher BIO takes an earlier failure for a good end.
+                _ if context.has_lost_mac() => Ok(0),
+                (_, true) => (context.watched.cipher).without_output(buffer::input(data, len)?),
+                _ => (context.for_data()).update(Cipher::update, (data, len), (out, room)),
             }
         }
     }
@@ -329,25 +319,20 @@ entry!(
     }
 
     fn write_parameters(ctx: *mut EVP_CIPHER_CTX, parameters: *mut ASN1_TYPE) -> Status {
-        // SAFETY: the context is one of ours, and `parameters` is valid. Given an object, `d2i`
-        // fills it in place, as libcrypto itself does for a provider's cipher.
+        // SAFETY: the context is one of ours, and `parameters` is valid. It trades its contents for
+        // those of a new object, since a `d2i` into it would free it on failure.
         unsafe {
             let context = slot(ctx)?.get()?;
-            lost_mac::refuse_early(&context.watched.cipher)?;
+            let cipher = &mut context.watched.cipher;
+            lost_mac::refuse_early(cipher)?;
             if !context.made_key {
-                lost_mac::refuse_given_key(&context.watched.cipher)?;
+                lost_mac::refuse_given_key(cipher)?;
             }
-            let der = context
-                .watched
-                .cipher
-                .parameters(&mut { Library::DEFAULT })?;
+            let der = cipher.parameters(&mut { Library::DEFAULT })?;
             context.exchanged_parameters();
-            let (mut place, len) = (
-                ptr::from_mut(need(parameters.as_mut())?),
-                buffer::int(der.len())?,
-            );
-            let filled = sys::d2i_ASN1_TYPE(&mut place, &mut der.as_ptr(), len.into());
-            check("d2i_ASN1_TYPE", (!filled.is_null()).into())
+            let made = Owned::parse(&der, sys::d2i_ASN1_TYPE, openssl_sys::ASN1_TYPE_free)?;
+            ptr::swap(need(parameters.as_mut())?, made.as_ptr());
+            Ok(())
         }
     }
 
@@ -356,16 +341,12 @@ entry!(
             return Err(Reason::Encoding.because("cipher parameters: there are none"));
         }
         // SAFETY: the context is one of ours, and `parameters` is valid.
-        let (context, der) = unsafe {
-            (
-                slot(ctx)?.get()?,
-                asn1::to_der(parameters, sys::i2d_ASN1_TYPE)?,
-            )
-        };
-        context
-            .watched
-            .set("algorithm-id-params", Value::Bytes(&der))?;
+        let (slot, der) = unsafe { (slot(ctx)?, asn1::to_der(parameters, sys::i2d_ASN1_TYPE)?) };
+        let context = slot.get()?;
+        let watched = &mut context.watched;
+        watched.set("algorithm-id-params", Value::Bytes(&der))?;
         context.exchanged_parameters();
+        context.made_key = false;
         Ok(())
     }
 );

@@ -97,12 +97,8 @@ pub fn recipient_type(key: &Key) -> Result<c_int> {
 /// Whether a kind of recipient can be read. Only decryption asks, and it needs no detour.
 pub fn reads_recipient(kind: c_long) -> bool {
     detour::set(None);
-    if kind == c_long::from(abi::CMS_RECIPINFO_AGREE) {
-        failed_recipient::presume();
-    }
-    [abi::CMS_RECIPINFO_TRANS, abi::CMS_RECIPINFO_AGREE]
-        .map(c_long::from)
-        .contains(&kind)
+    failed_recipient::presume();
+    kind == abi::CMS_RECIPINFO_TRANS.into() || kind == abi::CMS_RECIPINFO_AGREE.into()
 }
 
 /// Fills in a recipient that is being written, or prepares to decrypt one.
@@ -133,9 +129,8 @@ pub unsafe fn recipient(key: &Key, recipient: *mut CMS_RecipientInfo, writing: b
             key_method::exchange(ctx, key.kind()).and_then(|own| step(key, own, recipient))
         }
     };
-    match &result {
-        Err(error) if !writing => failed_recipient::set(Some(error)),
-        _ => {}
+    if let (Err(error), false) = (&result, writing) {
+        failed_recipient::set(Some(error));
     }
     result
 }
@@ -154,9 +149,8 @@ unsafe fn transport_algorithm(key: &Key, ctx: *mut EVP_PKEY_CTX) -> Result<Algor
         }
         let get = |requests: Requests| _ = sys::EVP_PKEY_CTX_get_params(ctx, requests);
         let der = List::ask_bytes(c"algorithm-id", get);
-        Ok(AlgorithmIdentifier::from_der(
-            &der.ok_or_else(|| failed("EVP_PKEY_CTX_get_params"))?,
-        )?)
+        let der = der.ok_or_else(|| failed("EVP_PKEY_CTX_get_params"))?;
+        Ok(AlgorithmIdentifier::from_der(&der)?)
     }
 }
 
@@ -174,17 +168,16 @@ unsafe fn accept_transport(
             return key_method::exchange(ctx, key.kind())?.accept_transport(algorithm);
         }
         let family = Exchange::transport_family(algorithm)?;
-        let list =
-            List::default().text(c"cipher", CipherSpec::of(family, Mode::Ecb)?.names.first());
-        check(
-            "EVP_PKEY_CTX_set_params",
-            sys::EVP_PKEY_CTX_set_params(ctx, list.params()),
-        )
+        let name = CipherSpec::of(family, Mode::Ecb)?.names.first();
+        let done =
+            sys::EVP_PKEY_CTX_set_params(ctx, List::default().text(c"cipher", name).params());
+        check("EVP_PKEY_CTX_set_params", done)
     }
 }
 
 /// The fields of a `KeyAgreeRecipientInfo`. Those of the originator's key are NULL if it names a
 /// certificate instead.
+#[derive(Default)]
 struct Fields {
     algorithm: *mut sys::X509_ALGOR,
     ukm: *mut ASN1_STRING,
@@ -196,28 +189,14 @@ impl Fields {
     /// # Safety
     /// `recipient` is valid.
     unsafe fn of(recipient: *mut CMS_RecipientInfo) -> Result<Self> {
-        let (mut algorithm, mut ukm, mut key_algorithm, mut key) =
-            (null_mut(), null_mut(), null_mut(), null_mut());
-        let none = null_mut();
+        let (mut own, none) = (Self::default(), null_mut());
+        let (algorithm, key) = (&mut own.key_algorithm, &mut own.key);
         // SAFETY: the caller's promise.
         let found = unsafe {
-            sys::CMS_RecipientInfo_kari_get0_alg(recipient, &mut algorithm, &mut ukm)
-                & sys::CMS_RecipientInfo_kari_get0_orig_id(
-                    recipient,
-                    &mut key_algorithm,
-                    &mut key,
-                    none,
-                    none,
-                    none,
-                )
+            sys::CMS_RecipientInfo_kari_get0_orig_id(recipient, algorithm, key, none, none, none)
+                & sys::CMS_RecipientInfo_kari_get0_alg(recipient, &mut own.algorithm, &mut own.ukm)
         };
-        check("reading a key agreement recipient", found)?;
-        Ok(Self {
-            algorithm,
-            ukm,
-            key_algorithm,
-            key,
-        })
+        check("reading a key agreement recipient", found).map(|()| own)
     }
 }
 
@@ -237,10 +216,8 @@ unsafe fn read_agreement(
             let key = BitString::from_der(&to_der(fields.key, sys::i2d_ASN1_BIT_STRING)?)?;
             originator = Some(PublicKeyInfo { algorithm, key });
         }
-        let (algorithm, ukm) = (
-            objects::algorithm(fields.algorithm)?,
-            objects::octets(fields.ukm)?,
-        );
+        let algorithm = objects::algorithm(fields.algorithm)?;
+        let ukm = objects::octets(fields.ukm)?;
         let agreement = exchange.accept_agreement(own, &algorithm, ukm, originator.as_ref())?;
         agreement::start(recipient, agreement, false)
     }
@@ -259,15 +236,10 @@ unsafe fn write_agreement(
         let fields = Fields::of(recipient)?;
         objects::set_algorithm(fields.algorithm, &agreement.algorithm(ephemeral.kind())?)?;
         objects::set_algorithm(fields.key_algorithm, &originator.algorithm)?;
-        let key = Owned::parse(
-            &originator.key.to_der()?,
-            sys::d2i_ASN1_BIT_STRING,
-            sys::ASN1_STRING_free,
-        )?;
-        check(
-            "ASN1_STRING_copy",
-            sys::ASN1_STRING_copy(fields.key, key.as_ptr()),
-        )?;
+        let der = originator.key.to_der()?;
+        let key = Owned::parse(&der, sys::d2i_ASN1_BIT_STRING, sys::ASN1_STRING_free)?;
+        let done = sys::ASN1_STRING_copy(fields.key, key.as_ptr());
+        check("ASN1_STRING_copy", done)?;
         set_ukm(recipient, &fields, &agreement.ukm)?;
         agreement::start(recipient, agreement, true)
     }
@@ -297,26 +269,15 @@ unsafe fn set_ukm(recipient: *mut CMS_RecipientInfo, fields: &Fields, ukm: &[u8]
     // SAFETY: the caller's promise. The ASN.1 templates of a CHOICE and of this SEQUENCE need at
     // least these members, and the string passes to the recipient, which frees it.
     unsafe {
-        let agreement = &mut *(*recipient.cast::<Recipient>()).agreement;
-        let seen = (
-            agreement.version,
-            agreement.ukm,
-            agreement.algorithm,
-            agreement.keys,
-        );
-        if seen
-            != (
-                3,
-                fields.ukm,
-                fields.algorithm,
-                sys::CMS_RecipientInfo_kari_get0_reks(recipient),
-            )
-        {
+        let own = &mut *(*recipient.cast::<Recipient>()).agreement;
+        let keys = sys::CMS_RecipientInfo_kari_get0_reks(recipient);
+        let expected = (3, fields.ukm, fields.algorithm, keys);
+        if (own.version, own.ukm, own.algorithm, own.keys) != expected {
             return Err(Reason::Unsupported.because("this OpenSSL lays out its recipients anew"));
         }
         let der = OctetStringRef::new(ukm)?.to_der()?;
         let ukm = Owned::parse(&der, sys::d2i_ASN1_OCTET_STRING, sys::ASN1_STRING_free)?;
-        sys::ASN1_STRING_free(std::mem::replace(&mut agreement.ukm, ukm.release()));
+        sys::ASN1_STRING_free(std::mem::replace(&mut own.ukm, ukm.release()));
     }
     Ok(())
 }

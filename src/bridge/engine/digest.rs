@@ -40,13 +40,9 @@ pub fn register(tables: &mut Tables) -> Result<()> {
     let inits = rows!(DIGESTS, ROW in [0 1 2] => [init::<ROW> as Address, control::<ROW> as _]);
     for (spec, [init, control]) in DIGESTS.iter().zip(inits) {
         let callbacks = [init, update as _, finish as _, control];
-        methods.push(add::<Digest>(
-            spec.names,
-            spec.size,
-            spec.block_size,
-            digest_flags(spec),
-            callbacks,
-        )?);
+        let (block, flags) = (spec.block_size, digest_flags(spec));
+        let method = add::<Digest>(spec.names, spec.size, block, flags, callbacks)?;
+        methods.push(method);
     }
     METHODS.get_or_init(|| methods);
     Ok(())
@@ -94,19 +90,13 @@ pub unsafe fn mac_slot<'a>(ctx: *const EVP_MD_CTX, spec: &MacSpec) -> Result<&'a
     // SAFETY: the caller's promise; the context's method is checked before its data is taken.
     unsafe {
         // The context tells only which method was asked for, and an ENGINE may have put in another.
-        let (asked, update) = (sys::EVP_MD_CTX_get0_md(ctx), || {
-            sys::EVP_MD_CTX_update_fn(ctx)
-        });
+        let asked = sys::EVP_MD_CTX_get0_md(ctx);
         let runs = |method: &Method<EVP_MD>| {
             sys::EVP_MD_get_type(asked) == sys::EVP_MD_get_type(method.0)
-                && update() == sys::EVP_MD_meth_get_update(method.0)
+                && sys::EVP_MD_CTX_update_fn(ctx) == sys::EVP_MD_meth_get_update(method.0)
         };
-        if !asked.is_null()
-            && MACS
-                .iter()
-                .zip(methods)
-                .any(|(own, method)| std::ptr::eq(own, spec) && runs(method))
-        {
+        let mut all = MACS.iter().zip(methods);
+        if !asked.is_null() && all.any(|(own, method)| std::ptr::eq(own, spec) && runs(method)) {
             return slot(ctx);
         }
     }
@@ -117,10 +107,8 @@ pub unsafe fn mac_slot<'a>(ctx: *const EVP_MD_CTX, spec: &MacSpec) -> Result<&'a
 unsafe extern "C" fn copy<T: Clone>(to: *mut EVP_MD_CTX, from: *const EVP_MD_CTX) -> Status {
     // SAFETY: both are contexts of the method that this was registered with.
     guard("copy\0", || unsafe {
-        Slot::<T>::copy(
-            sys::EVP_MD_CTX_get0_md_data(to),
-            sys::EVP_MD_CTX_get0_md_data(from),
-        )
+        let data = sys::EVP_MD_CTX_get0_md_data;
+        Slot::<T>::copy(data(to), data(from))
     })
 }
 
@@ -156,11 +144,8 @@ entry!(
 
     fn update(ctx: *mut EVP_MD_CTX, data: *const u8, len: usize) -> Status {
         // SAFETY: the context is one of this method's, and `data` has `len` bytes.
-        unsafe {
-            slot::<Digest>(ctx)?
-                .get()?
-                .update(buffer::input(data, len)?)
-        };
+        let (slot, data) = unsafe { (slot::<Digest>(ctx)?, buffer::input(data, len)?) };
+        slot.get()?.update(data);
         Ok(())
     }
 
@@ -227,10 +212,8 @@ entry!(
         // SAFETY: for these commands the context is one of this method's, and `pointer` has
         // `number` bytes of key, a sequence number of 8 bytes, or an `int`.
         unsafe {
-            let (mac, bytes) = (
-                || slot::<Mac>(ctx)?.get(),
-                |len| buffer::input(pointer.cast(), len),
-            );
+            let mac = || slot::<Mac>(ctx)?.get();
+            let bytes = |len| buffer::input(pointer.cast(), len);
             match command {
                 SET_KEY => mac()?.set("key", Value::Bytes(bytes(buffer::length(number)?)?))?,
                 KEY_LEN => *need(pointer.cast::<c_uint>().as_mut())? = 32,

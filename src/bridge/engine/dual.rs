@@ -144,10 +144,8 @@ unsafe fn give_type(pkey: *mut EVP_PKEY, kind: &KeyType) -> Result<()> {
     let index = LAST_INDEX.load(Ordering::Relaxed);
     // SAFETY: the caller's promise.
     unsafe {
-        check(
-            "EVP_PKEY_set_type",
-            sys::EVP_PKEY_set_type(pkey, nid(kind.names)),
-        )?;
+        let done = sys::EVP_PKEY_set_type(pkey, nid(kind.names));
+        check("EVP_PKEY_set_type", done)?;
         // Changes nothing, but [`copied`] is called only for a key that has room for the index.
         let room = sys::EVP_PKEY_set_ex_data(pkey, index, sys::EVP_PKEY_get_ex_data(pkey, index));
         check("EVP_PKEY_set_ex_data", room)

@@ -49,7 +49,7 @@ pub unsafe fn created(pkey: *mut EVP_PKEY) {
     let Some(newest) = current() else {
         return MAY_BE_OPEN.set(false);
     };
-    if !callers::include([c"EVP_PKEY_generate"]) {
+    if !callers::include(callers::named![EVP_PKEY_generate]) {
         return;
     }
     // SAFETY: the caller's promise, and the new reference is ours to give up.

@@ -23,22 +23,11 @@ pub fn register(tables: &mut Tables, level: Level) -> Result<()> {
     });
     for (kind, decoders) in KEY_TYPES.iter().zip(decoders) {
         let none = ptr::null();
-        let [public, private] = if level == Level::On {
-            decoders
-        } else {
-            [none; 2]
-        };
+        let [read, private] = decoders.map(|own| if level == Level::On { own } else { none });
+        let write = write_public as _;
         // SAFETY: the method is new, and each callback has the type that its setter takes.
         add(tables, kind.names, |method| unsafe {
-            sys::EVP_PKEY_asn1_set_public(
-                method,
-                public,
-                write_public as _,
-                none,
-                none,
-                none,
-                none,
-            );
+            sys::EVP_PKEY_asn1_set_public(method, read, write, none, none, none, none);
             sys::EVP_PKEY_asn1_set_private(method, private, none, none);
             sys::EVP_PKEY_asn1_set_ctrl(method, control as _);
         })?;
@@ -64,10 +53,8 @@ pub fn add_as(
 ) -> Result<Method<EVP_PKEY_ASN1_METHOD>> {
     let name = CString::new(names.first().to_ascii_uppercase()).unwrap_or_default();
     // SAFETY: the name is a C string, and is copied.
-    let method = Method::new(
-        unsafe { sys::EVP_PKEY_asn1_new(nid, 0, name.as_ptr(), name.as_ptr()) },
-        fill,
-    )?;
+    let new = unsafe { sys::EVP_PKEY_asn1_new(nid, 0, name.as_ptr(), name.as_ptr()) };
+    let method = Method::new(new, fill)?;
     tables[super::ASN1_METHODS].add(nid, &method);
     Ok(method)
 }
@@ -97,10 +84,8 @@ entry!(
         // SAFETY: both are valid, and `pkey` is new.
         unsafe {
             let der = to_der(info, sys::i2d_PKCS8_PRIV_KEY_INFO)?;
-            dual::assign(
-                pkey,
-                Key::decode(&KEY_TYPES[ROW], Structure::Private, &der)?.into(),
-            )
+            let key = Key::decode(&KEY_TYPES[ROW], Structure::Private, &der)?;
+            dual::assign(pkey, key.into())
         }
     }
 
@@ -113,18 +98,11 @@ entry!(
             let (len, undefined) = (buffer::int(bytes.len())?, sys::OBJ_nid2obj(0));
             let copy = sys::CRYPTO_memdup(bytes.as_ptr(), bytes.len(), ptr::null(), 0);
             check("OPENSSL_memdup", (!copy.is_null()).into())?;
-            check(
-                "X509_PUBKEY_set0_param",
-                sys::X509_PUBKEY_set0_param(public, undefined, abi::V_ASN1_UNDEF, none, copy, len),
-            )?;
+            let done =
+                sys::X509_PUBKEY_set0_param(public, undefined, abi::V_ASN1_UNDEF, none, copy, len);
+            check("X509_PUBKEY_set0_param", done)?;
             let mut algorithm = ptr::null_mut();
-            sys::X509_PUBKEY_get0_param(
-                none.cast(),
-                none.cast(),
-                none.cast(),
-                &mut algorithm,
-                public,
-            );
+            sys::X509_PUBKEY_get0_param(none as _, none as _, none as _, &mut algorithm, public);
             objects::set_algorithm(algorithm, &info.algorithm)
         }
     }

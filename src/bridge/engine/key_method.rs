@@ -185,11 +185,8 @@ impl Context {
                 _ if ANNOUNCEMENTS.contains(&command) => {}
                 SET_PARAM_SET => self.generator.set("paramset", Value::Text(&name()))?,
                 SET_VKO => {
-                    let size = if number == 0 {
-                        0
-                    } else {
-                        catalogue::digest(&name())?.size
-                    };
+                    let digest = (number != 0).then(|| catalogue::digest(&name()));
+                    let size = digest.transpose()?.map_or(0, |digest| digest.size);
                     self.exchange.set("vko", Value::Number(8 * size as u64))?;
                 }
                 _ => return Ok(-2),
@@ -204,17 +201,9 @@ fn read_key(path: &str) -> Result<Arc<Key>> {
     let path = CString::new(path).unwrap_or_default();
     // SAFETY: the strings are C strings, and each object is freed by its own type's function.
     unsafe {
-        let file = Owned::new(
-            "BIO_new_file",
-            sys::BIO_new_file(path.as_ptr(), c"r".as_ptr()),
-            sys::BIO_free_all,
-        )?;
-        let pkey = sys::PEM_read_bio_PrivateKey(
-            file.as_ptr(),
-            ptr::null_mut(),
-            ptr::null(),
-            ptr::null_mut(),
-        );
+        let (file, none) = (sys::BIO_new_file(path.as_ptr(), c"r".as_ptr()), ptr::null());
+        let file = Owned::new("BIO_new_file", file, sys::BIO_free_all)?;
+        let pkey = sys::PEM_read_bio_PrivateKey(file.as_ptr(), ptr::null_mut(), none, none as _);
         dual::key(Owned::new("PEM_read_bio_PrivateKey", pkey, sys::EVP_PKEY_free)?.as_ptr())
     }
 }
@@ -232,44 +221,32 @@ entry!(
     fn init<const ROW: usize>(ctx: *mut EVP_PKEY_CTX) -> Status {
         fips::check()?;
         let kind = &KEY_TYPES[ROW];
+        let context = Context {
+            kind,
+            // SAFETY: the context is valid.
+            key: unsafe { dual::key(sys::EVP_PKEY_CTX_get0_pkey(ctx)) }.ok(),
+            generator: Generator::new(kind),
+            signer: Signer::new(kind),
+            exchange: Exchange::default(),
+        };
         // SAFETY: the context is a new one of this method's.
-        unsafe {
-            let key = dual::key(sys::EVP_PKEY_CTX_get0_pkey(ctx)).ok();
-            let (generator, signer) = (Generator::new(kind), Signer::new(kind));
-            set_data(
-                ctx,
-                Context {
-                    kind,
-                    key,
-                    generator,
-                    signer,
-                    exchange: Exchange::default(),
-                },
-            );
-        }
+        unsafe { set_data(ctx, context) };
         Ok(())
     }
 
     fn generate_parameters(ctx: *mut EVP_PKEY_CTX, pkey: *mut EVP_PKEY) -> Status {
         // SAFETY: the context is one of this method's, and `pkey` is the caller's to fill.
         unsafe {
-            dual::assign(
-                pkey,
-                data::<Context>(ctx)?
-                    .generator
-                    .generate_parameters()?
-                    .into(),
-            )
+            let generator = &data::<Context>(ctx)?.generator;
+            dual::assign(pkey, generator.generate_parameters()?.into())
         }
     }
 
     fn generate(ctx: *mut EVP_PKEY_CTX, pkey: *mut EVP_PKEY) -> Status {
         // SAFETY: the context is one of this method's, and `pkey` is the caller's to fill.
         unsafe {
-            let key = data::<Context>(ctx)?
-                .generator
-                .generate(&mut { Library::DEFAULT })?;
-            dual::assign(pkey, key.into())
+            let generator = &data::<Context>(ctx)?.generator;
+            dual::assign(pkey, generator.generate(&mut { Library::DEFAULT })?.into())
         }
     }
 

@@ -76,26 +76,19 @@ unsafe fn assign(pkey: *mut EVP_PKEY, mac: Mac) -> Result<()> {
     let nid = nid(mac.spec().names);
     // SAFETY: the caller's promise. The box goes only to a key whose method will free it as one.
     unsafe {
-        check(
-            "EVP_PKEY_set_type",
-            sys::EVP_PKEY_set_type(pkey, nid) & c_int::from(is_ours(pkey)),
-        )?;
-        check(
-            "EVP_PKEY_assign",
-            sys::EVP_PKEY_assign(pkey, nid, Box::into_raw(Box::new(mac)).cast()),
-        )
+        let done = sys::EVP_PKEY_set_type(pkey, nid) & c_int::from(is_ours(pkey));
+        check("EVP_PKEY_set_type", done)?;
+        let done = sys::EVP_PKEY_assign(pkey, nid, Box::into_raw(Box::new(mac)).cast());
+        check("EVP_PKEY_assign", done)
     }
 }
 
 entry!(
     fn free(pkey: *mut EVP_PKEY) {
         // SAFETY: the key is of our method, so it holds nothing or the box of `assign`.
-        drop(unsafe {
-            sys::EVP_PKEY_get0(pkey)
-                .cast::<Mac>()
-                .as_mut()
-                .map(|mac| Box::from_raw(mac))
-        });
+        let mac = unsafe { sys::EVP_PKEY_get0(pkey).cast::<Mac>().as_mut() };
+        // SAFETY: as above.
+        drop(mac.map(|mac| unsafe { Box::from_raw(mac) }));
         Ok(())
     }
 
@@ -130,17 +123,9 @@ entry!(
         unsafe {
             let pkey = sys::EVP_PKEY_CTX_get0_pkey(ctx);
             let key = is_ours(pkey).then(|| sys::EVP_PKEY_get0(pkey).cast::<Mac>().as_ref());
-            let mac = key
-                .flatten()
-                .cloned()
-                .unwrap_or_else(|| Mac::new(&MACS[ROW]));
-            set_data(
-                ctx,
-                Context {
-                    mac,
-                    started: false,
-                },
-            );
+            let mac = key.flatten().cloned();
+            let (mac, started) = (mac.unwrap_or_else(|| Mac::new(&MACS[ROW])), false);
+            set_data(ctx, Context { mac, started });
         }
         Ok(())
     }

@@ -18,6 +18,9 @@ mod publish;
 mod slot;
 mod sys;
 
+pub use key_share::name as name_key_shares;
+pub use publish::follow_policy;
+
 use super::object::builtin_nid as nid;
 use crate::ops::Result;
 use crate::ops::settings::Level;
@@ -36,10 +39,4 @@ pub fn register(level: Level) -> Result<()> {
     cipher::register(&mut tables)?;
     digest::register(&mut tables)?;
     publish::by_engine(tables)
-}
-
-/// The part of [`register`] that waits for the default config.
-pub fn name_objects() {
-    _ = key_share::name();
-    publish::follow_policy();
 }

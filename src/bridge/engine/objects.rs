@@ -21,11 +21,8 @@ pub unsafe fn algorithm(algorithm: *const X509_ALGOR) -> Result<AlgorithmIdentif
 pub unsafe fn set_algorithm(to: *mut X509_ALGOR, algorithm: &AlgorithmIdentifier) -> Result<()> {
     // SAFETY: the caller's promise; the copy checks for NULL.
     unsafe {
-        let from = Owned::parse(
-            &algorithm.to_der()?,
-            sys::d2i_X509_ALGOR,
-            sys::X509_ALGOR_free,
-        )?;
+        let der = algorithm.to_der()?;
+        let from = Owned::parse(&der, sys::d2i_X509_ALGOR, sys::X509_ALGOR_free)?;
         check("X509_ALGOR_copy", sys::X509_ALGOR_copy(to, from.as_ptr()))
     }
 }

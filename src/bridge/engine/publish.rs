@@ -55,10 +55,8 @@ pub fn by_engine(tables: Tables) -> Result<()> {
         for (set, select) in engines.set_selectors.iter().zip(selectors) {
             set(engine, select);
         }
-        check(
-            "ENGINE_register_complete",
-            (engines.register_complete)(engine),
-        )
+        let done = (engines.register_complete)(engine);
+        check("ENGINE_register_complete", done)
     }
 }
 

@@ -26,9 +26,6 @@ type Out<T> = *mut *mut T;
 unsafe extern "C" {
     pub fn CRYPTO_memdup(data: *const u8, len: usize, file: *const c_char, line: c_int) -> *mut u8;
     pub safe fn OBJ_nid2obj(nid: c_int) -> *mut ASN1_OBJECT;
-    pub safe fn OBJ_new_nid(count: c_int) -> c_int;
-    pub fn OBJ_add_object(object: *const ASN1_OBJECT) -> c_int;
-    pub fn ASN1_OBJECT_create(nid: c_int, der: *const u8, len: c_int, short: *const c_char, long: *const c_char) -> *mut ASN1_OBJECT;
     pub fn OBJ_txt2obj(text: *const c_char, only_dotted: c_int) -> *mut ASN1_OBJECT;
     pub fn ASN1_OBJECT_free(object: *mut ASN1_OBJECT);
     pub fn BIO_new_file(path: *const c_char, mode: *const c_char) -> *mut BIO;

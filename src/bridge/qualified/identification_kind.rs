@@ -1,20 +1,21 @@
 //! The extension that says how the CA identified the subject.
 
-use crate::bridge::object::Object;
+use crate::bridge::object::{Lookup, OBJ_new_nid, Object};
 use crate::ffi::asn1::Owned;
 use crate::ffi::entry::{Text, entry, need};
 use crate::ffi::error::{check, quietly};
 use crate::ffi::host::Unused;
 use crate::ops::Result;
 use crate::ops::options::choose;
+use openssl_sys::{ASN1_INTEGER as Integer, ASN1_INTEGER_free};
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::ptr;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 pub const OBJECT: Object = Object {
-    oid: c"1.2.643.100.114",
-    short_name: c"identificationKind",
-    long_name: c"Identification Kind",
+    oid: "1.2.643.100.114",
+    short_name: "identificationKind",
+    long_name: "Identification Kind",
 };
 
 /// By value.
@@ -24,8 +25,6 @@ const KINDS: [&str; 4] = [
     "remote-passport",
     "remote-system",
 ];
-
-enum Integer {}
 
 /// `X509V3_EXT_METHOD`.
 #[repr(C)]
@@ -44,18 +43,17 @@ unsafe extern "C" {
     fn X509V3_EXT_add(method: *mut Method) -> c_int;
     fn ASN1_INTEGER_it() -> *const c_void;
     safe fn ASN1_INTEGER_new() -> *mut Integer;
-    fn ASN1_INTEGER_free(integer: *mut Integer);
     fn ASN1_INTEGER_set_uint64(integer: *mut Integer, value: u64) -> c_int;
     fn ASN1_INTEGER_get_uint64(value: *mut u64, integer: *const Integer) -> c_int;
     fn i2s_ASN1_INTEGER(method: Unused, integer: *const Integer) -> *const c_char;
     fn CRYPTO_strdup(text: *const c_char, file: *const c_char, line: c_int) -> *const c_char;
 }
 
-pub fn register() -> Result<()> {
+pub fn register(lookup: Lookup) -> Result<()> {
     // Held for good: OpenSSL keeps the pointer.
     #[used]
     static METHOD: AtomicPtr<Method> = AtomicPtr::new(ptr::null_mut());
-    let nid = OBJECT.register()?;
+    let nid = OBJECT.register(lookup, OBJ_new_nid(1))?;
     if !X509V3_EXT_get_nid(nid).is_null() {
         return Ok(());
     }

@@ -5,16 +5,15 @@
 //! after the providers are loaded. So ours wait for the first use of a key, and fill in what is left.
 
 pub mod identification_kind;
-pub mod in_config;
 
-use super::object::Object;
+use super::object::{Lookup, OBJ_new_nid, Object};
 use crate::ffi::asn1;
 use std::ffi::{c_int, c_long, c_ulong};
 
 const INNLE: Object = Object {
-    oid: c"1.2.643.100.4",
-    short_name: c"INNLE",
-    long_name: c"INNLE",
+    oid: "1.2.643.100.4",
+    short_name: "INNLE",
+    long_name: "INNLE",
 };
 
 /// The attributes that are a NumericString, with their number of digits.
@@ -50,9 +49,17 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
-/// A name that someone has given to another OID stays theirs, and the object goes without.
-pub fn register_attributes() {
-    _ = INNLE.register();
+pub fn add_extension(lookup: Lookup) {
+    _ = identification_kind::register(lookup);
+}
+
+pub fn add_attributes(lookup: Lookup) {
+    _ = INNLE.register(lookup, OBJ_new_nid(1));
+    add_string_rules();
+}
+
+/// Gives a rule to each of the attributes that is defined and has none.
+pub fn add_string_rules() {
     for (oid, digits) in NUMBERS {
         if let Some(nid) = asn1::nid(oid).filter(|nid| !has_own_rule(*nid)) {
             ASN1_STRING_TABLE_add(nid, digits, digits, B_ASN1_NUMERICSTRING, STABLE_NO_MASK);
@@ -62,7 +69,7 @@ pub fn register_attributes() {
     }
 }
 
-/// Whether the program or its config's `stbl_section` has set the attribute's type.
+/// Whether gostrs, the program or its config's `stbl_section` has set the attribute's type.
 fn has_own_rule(nid: c_int) -> bool {
     // SAFETY: the result is NULL or an entry of OpenSSL's table.
     let rule = unsafe { ASN1_STRING_TABLE_get(nid).as_ref() };

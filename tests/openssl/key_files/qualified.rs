@@ -113,6 +113,11 @@ fn identification_kind_is_known_to_a_config_before_any_key_is_read() {
     dir.write("own.cnf", sections);
     let words = "req -provider gostrs -new -key a.key -subj /CN=a -config own.cnf -outform DER";
     assert_eq!(extension_of(dir.openssl(Side::Plain, words)), expected);
+    // The config that loads gostrs was parsed before gostrs could see it, and needs the setting.
+    let loading = Side::Bridge.config() + "qualified_names = on_load\n";
+    dir.write("own.cnf", loading + sections);
+    let words = words.replace("-provider gostrs", "");
+    assert_eq!(extension_of(dir.openssl(Side::Plain, words)), expected);
     dir.write("Bridge.cnf", Side::Bridge.config() + sections);
     assert_eq!(extension_of(request(&dir, "-subj /CN=a")), expected);
 }

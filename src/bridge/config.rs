@@ -1,33 +1,37 @@
-//! Tells when a program has parsed a config that uses `identificationKind` as an extension.
+//! Tells when a program has parsed a config that uses `identificationKind`, and when it frees one.
 //!
 //! `openssl req`, `x509 -req` and PHP check a config's extensions before they read a key, and OpenSSL
 //! asks no one about a name that it does not know. Defining the name sooner for everyone would break
-//! the configs that define it themselves. So libcrypto's parser is wrapped: no file is opened here,
-//! and the parser's result is passed on as it is.
+//! the configs that define it themselves. Nor does OpenSSL tell a provider that the config which
+//! loaded it has been applied; but `CONF_modules_load_file_ex` then frees it. So libcrypto's parser
+//! is wrapped: no file is opened here, and the parser's result is passed on as it is.
 //!
-//! It assumes that `NCONF_default` gives the one table through which configs are parsed. Where that
-//! cannot be written to, the name stays unknown until a key is read.
+//! It assumes that `NCONF_default` gives the one table through which configs are parsed and freed.
+//! Where that cannot be written to, [`super::tables`] catches up at the first use of an algorithm.
 
-use super::identification_kind::OBJECT;
+use super::qualified::identification_kind::OBJECT;
 use crate::ffi::asn1::Owned;
 use crate::ffi::entry::{entry, need};
 use crate::ffi::error::quietly;
 use crate::ffi::host::Unused;
+use crate::ffi::process::is_writable;
 use crate::ops::Result;
 use openssl_sys::{OPENSSL_STACK, OPENSSL_sk_free, OPENSSL_sk_num, OPENSSL_sk_value};
 use std::ffi::{CStr, c_char, c_int, c_long, c_void};
-use std::ptr::{self, NonNull};
-use std::slice;
+use std::ptr::NonNull;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
-use std::sync::{Once, OnceLock};
 
 /// Parses a BIO, or the file of a name, into a config.
 type Load = unsafe extern "C" fn(*mut c_void, Unused, *mut c_long) -> c_int;
+type Destroy = unsafe extern "C" fn(*mut c_void) -> c_int;
 
 /// `CONF_METHOD`.
 #[repr(C)]
 struct Method {
-    name_and_life: [usize; 5],
+    name_and_creation: [usize; 3],
+    destroy: Option<Destroy>,
+    destroy_data: usize,
     load_bio: Option<Load>,
     output_and_numbers: [usize; 3],
     load_file: Option<Load>,
@@ -47,56 +51,33 @@ unsafe extern "C" {
     fn NCONF_get_section(config: *const c_void, name: *const c_char) -> *const OPENSSL_STACK;
 }
 
-/// libcrypto's own two parsers, and whom to tell.
-static WRAPPED: OnceLock<([Load; 2], fn())> = OnceLock::new();
+/// libcrypto's own two parsers and its destructor, and whom to tell of each.
+static PARSERS: OnceLock<([Load; 2], fn())> = OnceLock::new();
+static DESTRUCTOR: OnceLock<(Destroy, fn())> = OnceLock::new();
 /// Set once a config may define the name itself, which the program has it do later.
 static MAY_BE_DEFINED: AtomicBool = AtomicBool::new(false);
 
-/// From now on, calls `used` after each config that needs the name.
-pub fn watch(used: fn()) {
-    static WATCHING: Once = Once::new();
-    WATCHING.call_once(|| wrap(used));
-}
-
-fn wrap(used: fn()) {
+/// From now on, calls `used` after each config that needs the name, and `freed` as each one is
+/// freed. It is to be called once.
+pub fn watch(used: fn(), freed: fn()) {
     let method = NCONF_default();
     if !is_writable(method.addr()) {
         return;
     }
     // SAFETY: the table is static and writable, and no one else writes to it. A thread that reads
-    // an aligned pointer meanwhile sees either parser, and this module is never unloaded.
+    // an aligned pointer meanwhile sees either function, and this module is never unloaded.
     unsafe {
-        let places = [&raw mut (*method).load_bio, &raw mut (*method).load_file];
-        let [Some(bio), Some(file)] = places.map(|place| *place) else {
+        let own = ((*method).load_bio, (*method).load_file, (*method).destroy);
+        let (Some(bio), Some(file), Some(destructor)) = own else {
             return;
         };
-        WRAPPED.get_or_init(|| ([bio, file], used));
-        for (place, wrapper) in places.into_iter().zip([load::<0> as Load, load::<1>]) {
-            AtomicPtr::from_ptr(place.cast()).store(wrapper as *mut c_void, Ordering::Release);
-        }
+        PARSERS.get_or_init(|| ([bio, file], used));
+        DESTRUCTOR.get_or_init(|| (destructor, freed));
+        let put = |place, wrapper| AtomicPtr::<()>::from_ptr(place).swap(wrapper, Ordering::AcqRel);
+        put((&raw mut (*method).load_bio).cast(), load::<0> as _);
+        put((&raw mut (*method).load_file).cast(), load::<1> as _);
+        put((&raw mut (*method).destroy).cast(), destroy as _);
     }
-}
-
-/// Whether the address is in a loaded file's data, and not in the part that is then made read-only.
-fn is_writable(address: usize) -> bool {
-    unsafe extern "C" fn look(file: *mut libc::dl_phdr_info, _: usize, at: *mut c_void) -> c_int {
-        // SAFETY: the loader describes one file, which has so many headers.
-        let (base, headers) = unsafe {
-            let file = &*file;
-            let headers = slice::from_raw_parts(file.dlpi_phdr, file.dlpi_phnum.into());
-            (file.dlpi_addr as usize, headers)
-        };
-        let lies_in = |kind: u32, flags: u32| {
-            headers.iter().any(|header| {
-                let start = base.wrapping_add(header.p_vaddr as usize);
-                let inside = at.addr().wrapping_sub(start) < header.p_memsz as usize;
-                inside && header.p_type == kind && header.p_flags & flags == flags
-            })
-        };
-        (lies_in(libc::PT_LOAD, libc::PF_W) && !lies_in(libc::PT_GNU_RELRO, 0)).into()
-    }
-    // SAFETY: `look` never follows its argument. The walk ends with its first answer that is not 0.
-    unsafe { libc::dl_iterate_phdr(Some(look), ptr::without_provenance_mut(address)) == 1 }
 }
 
 /// # Safety
@@ -111,7 +92,7 @@ unsafe fn items(stack: *const OPENSSL_STACK) -> impl Iterator<Item = *mut c_void
 /// # Safety
 /// `config` is a valid `CONF` that no other thread has.
 unsafe fn needs_name(config: *const c_void) -> Result<bool> {
-    let (ours, mut used) = (OBJECT.short_name.to_bytes(), false);
+    let (ours, mut used) = (OBJECT.short_name.as_bytes(), false);
     // SAFETY: the caller's promise. The list of names is ours to free, and the rest is the config's.
     unsafe {
         let names = NCONF_get_section_names(config);
@@ -122,7 +103,7 @@ unsafe fn needs_name(config: *const c_void) -> Result<bool> {
                 let name = CStr::from_ptr(need(line.name)?.as_ptr()).to_bytes();
                 let value = CStr::from_ptr(need(line.value)?.as_ptr()).to_bytes();
                 // A definition ends in an OID. No value of the extension has a dot.
-                let defines = value.ends_with(OBJECT.oid.to_bytes())
+                let defines = value.ends_with(OBJECT.oid.as_bytes())
                     || name == ours && value.contains(&b'.')
                     || name == b"oid_file";
                 MAY_BE_DEFINED.fetch_or(defines, Ordering::Relaxed);
@@ -135,7 +116,7 @@ unsafe fn needs_name(config: *const c_void) -> Result<bool> {
 
 entry!(
     fn load<const WAY: usize>(config: *mut c_void, source: Unused, line: *mut c_long) -> c_int {
-        let (parsers, used) = need(WRAPPED.get())?;
+        let (parsers, used) = need(PARSERS.get())?;
         // SAFETY: these are the arguments that libcrypto has for its own parser.
         unsafe {
             let done = parsers[WAY](config, source, line);
@@ -144,5 +125,12 @@ entry!(
             }
             Ok(done)
         }
+    }
+
+    fn destroy(config: *mut c_void) -> c_int {
+        let (destructor, freed) = need(DESTRUCTOR.get())?;
+        freed();
+        // SAFETY: this is the argument that libcrypto has for its own destructor.
+        Ok(unsafe { destructor(config) })
     }
 );

@@ -1,0 +1,66 @@
+//! Facts about the process that has loaded the provider.
+
+use std::ffi::{c_int, c_void};
+use std::ops::Range;
+use std::os::unix::fs::MetadataExt;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
+use std::{fs, slice};
+
+/// Whether the calling thread is known to be the only one. Once it was not, the answer stays no, so
+/// that a threaded program pays for the question once.
+pub fn has_one_thread() -> bool {
+    static THREADED: AtomicBool = AtomicBool::new(false);
+    if THREADED.load(Ordering::Relaxed) {
+        return false;
+    }
+    // SAFETY: the name is a C string. In glibc since 2.32 it is that of a byte, which is set until
+    // the first thread is started.
+    let never_had_more = unsafe {
+        let flag = libc::dlsym(libc::RTLD_DEFAULT, c"__libc_single_threaded".as_ptr());
+        let flag = flag.cast::<AtomicU8>().as_ref();
+        flag.is_some_and(|flag| flag.load(Ordering::Relaxed) != 0)
+    };
+    // The folder has two links, and one more for each thread.
+    let alone = never_had_more || fs::metadata("/proc/self/task").is_ok_and(|own| own.nlink() == 3);
+    THREADED.fetch_or(!alone, Ordering::Relaxed);
+    alone
+}
+
+/// Whether one program or shared library holds both addresses. `dladdr` would tell too, but it
+/// searches libcrypto's symbols, which takes longer than all the rest of loading.
+pub fn in_one_file(addresses: [usize; 2]) -> bool {
+    any_file(&|file| addresses.iter().all(|at| file.has(*at, libc::PT_LOAD, 0)))
+}
+
+/// Whether the address is in a loaded file's data, and not in the part that is then made read-only.
+pub fn is_writable(address: usize) -> bool {
+    any_file(&|file| {
+        file.has(address, libc::PT_LOAD, libc::PF_W) && !file.has(address, libc::PT_GNU_RELRO, 0)
+    })
+}
+
+/// A loaded program or shared library.
+struct File<'a>(&'a libc::dl_phdr_info);
+
+impl File<'_> {
+    /// Whether a segment of this type, with at least these flags, holds the address.
+    fn has(&self, address: usize, kind: u32, flags: u32) -> bool {
+        // SAFETY: the loader says that the file has so many headers.
+        let headers = unsafe { slice::from_raw_parts(self.0.dlpi_phdr, self.0.dlpi_phnum.into()) };
+        headers.iter().any(|header| {
+            let start = self.0.dlpi_addr.wrapping_add(header.p_vaddr) as usize;
+            let segment: Range<usize> = start..start.saturating_add(header.p_memsz as usize);
+            segment.contains(&address) && header.p_type == kind && header.p_flags & flags == flags
+        })
+    }
+}
+
+fn any_file(mut test: &dyn Fn(File) -> bool) -> bool {
+    unsafe extern "C" fn each(file: *mut libc::dl_phdr_info, _: usize, test: *mut c_void) -> c_int {
+        // SAFETY: the loader describes one file, and `test` is the one below.
+        let (file, test) = unsafe { (&*file, *test.cast::<&dyn Fn(File) -> bool>()) };
+        test(File(file)).into()
+    }
+    // SAFETY: `each` takes this argument. The walk ends with its first answer that is not zero.
+    unsafe { libc::dl_iterate_phdr(Some(each), (&raw mut test).cast()) != 0 }
+}

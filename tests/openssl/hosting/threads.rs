@@ -1,0 +1,162 @@
+//! OpenSSL's tables are not written beside another thread, and threaded programs lose little by it.
+
+use super::{LEVELS, program, with_party};
+use crate::support::*;
+
+/// How a program may load gostrs into the default library context.
+const LOADINGS: [&str; 3] = ["default", "own", "by_name"];
+
+fn with_files() -> Scratch {
+    let dir = with_party();
+    let words = "req -x509 -newkey ec -pkeyopt group:P-256 -noenc -subj /CN=ec";
+    let request = dir.openssl(Side::Bridge, words);
+    request.words("-keyout ec.key -out ec.crt").ok();
+    dir.write("own.cnf", Side::Bridge.config());
+    dir
+}
+
+/// The side whose default config is right for these words of the program.
+fn side(words: &str) -> Side {
+    match words.contains("default") {
+        true => Side::Bridge,
+        false => Side::Plain,
+    }
+}
+
+fn run(dir: &Scratch, level: &str, words: &str) -> Cmd {
+    let command = dir.program(side(words), &program(dir, "threads"), words);
+    command.env("GOSTRS_BRIDGE", level)
+}
+
+#[test]
+fn no_table_is_written_after_loading() {
+    let dir = with_files();
+    for level in LEVELS {
+        for start in ["", "threads_later"] {
+            let writes = |loading| run(&dir, level, &format!("writes {loading} {start}")).ok();
+            writes("default").gives("");
+            writes("by_name").gives("");
+            for loading in ["own", "private"] {
+                // Since 3.1 no object can be added that early, but their table has a lock.
+                let allowed = |line: &str| match line {
+                    _ if host_version() == (3, 0) => false,
+                    "GOST work: OBJ_NAME_add" => loading == "own",
+                    _ => line.ends_with("OBJ_add_object"),
+                };
+                let text = writes(loading).text();
+                assert!(text.lines().all(allowed), "{loading}, {level}: {text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_threaded_program_has_mgm_by_name_and_the_tls_groups() {
+    let dir = with_files();
+    for level in LEVELS {
+        for loading in LOADINGS {
+            run(&dir, level, &format!("mgm {loading}")).ok();
+            run(&dir, level, &format!("group {loading}")).ok();
+        }
+        run(&dir, level, "group private").ok();
+    }
+}
+
+#[test]
+fn a_threaded_program_opens_cryptopros_pfx() {
+    require!(Corpus);
+    let dir = Scratch::new();
+    dir.write("own.cnf", Side::Bridge.config());
+    dir.write("a.pfx", dir.read("corpus/cryptopro-corefx/cli-2012-256.pfx"));
+    for level in LEVELS {
+        for loading in LOADINGS {
+            run(&dir, level, &format!("pfx {loading}")).ok();
+        }
+    }
+}
+
+#[test]
+fn a_setting_gives_a_threaded_program_the_qualified_names() {
+    let dir = with_files();
+    for loading in LOADINGS {
+        let names = |value: &str| {
+            let command = run(&dir, "on", &format!("qualified {loading}"));
+            command.env("GOSTRS_QUALIFIED_NAMES", value)
+        };
+        let text = names("on_use").ok().text();
+        assert!(text.starts_with("unknown ") && text.ends_with(" unknown"));
+        let all = "NUMERICSTRING NUMERICSTRING known";
+        names("on_load").ok().gives(all);
+    }
+    let mistyped = run(&dir, "on", "qualified by_name").env("GOSTRS_QUALIFIED_NAMES", "yes");
+    mistyped.fails_naming("expected on_use or on_load");
+}
+
+#[test]
+fn a_config_that_defines_innle_has_it_as_a_number_in_threads_that_start_later() {
+    let dir = with_files();
+    let line = "providers = providers\n";
+    for lines in [
+        [line, "oid_section = oids\n"],
+        ["oid_section = oids\n", line],
+    ] {
+        let config = Side::Bridge.config().replace(line, &lines.concat());
+        dir.write("Bridge.cnf", config + "[oids]\nINNLE = 1.2.643.100.4\n");
+        let numbers = run(&dir, "on", "qualified default threads_later").ok();
+        numbers.gives("NUMERICSTRING NUMERICSTRING unknown");
+        let numbers = run(&dir, "on", "qualified default").ok();
+        assert!(!numbers.text().starts_with("unknown"));
+    }
+}
+
+mod peers {
+    use super::*;
+
+    /// The functions that write to the tables, or sort them.
+    const WRITERS: [&str; 9] = [
+        "OBJ_create",
+        "OBJ_add_object",
+        "OBJ_NAME_add",
+        "ASN1_STRING_TABLE_add",
+        "ASN1_STRING_TABLE_get",
+        "X509V3_EXT_add",
+        "X509V3_EXT_get_nid",
+        "EVP_PBE_alg_add_type",
+        "EVP_PBE_find",
+    ];
+
+    /// The races that helgrind finds in the tables. Its other reports are left out, since it knows
+    /// neither OpenSSL's atomic operations nor Rust's locks.
+    fn races(dir: &Scratch, level: &str, words: &str) -> Vec<String> {
+        let options = "--tool=helgrind -q --error-limit=no --num-callers=8";
+        let helgrind = dir.program(side(words), "valgrind", options);
+        let command = helgrind.arg(program(dir, "threads")).arg("race");
+        let log = command.words(words).env("GOSTRS_BRIDGE", level).ok().stderr;
+        let in_tables = |report: &&str| {
+            let accesses = report.split("  Address ").next().unwrap_or_default();
+            accesses.contains("Possible data race")
+                && WRITERS.iter().any(|name| accesses.contains(name))
+        };
+        let reports = log.split("--------\n").filter(in_tables);
+        reports.map(String::from).collect()
+    }
+
+    #[test]
+    fn helgrind_finds_no_race_over_first_use() {
+        require!(OfHost("valgrind"));
+        let dir = with_files();
+        for level in LEVELS {
+            for words in ["default", "default gost"] {
+                let races = races(&dir, level, words);
+                assert!(races.is_empty(), "{level}, {words}: {}", races.concat());
+            }
+        }
+    }
+
+    #[test]
+    fn helgrind_would_find_a_race() {
+        require!(OfHost("valgrind"));
+        let races = races(&with_files(), "on", "default planted").concat();
+        assert!(races.contains("OBJ_create") && races.contains("X509V3_EXT_add"));
+    }
+}
