@@ -103,7 +103,7 @@ impl Args {
         let plan = |out: &PathBuf| {
             let file = &self.inputs[0];
             let beside: Vec<_> = files::signatures_beside(file);
-            Kept::new(read().chain(&beside)).plan(out, self.force)
+            Kept::new(read().cloned().chain(beside)).plan(out, self.force)
         };
         self.out.as_ref().map(plan).transpose()
     }
