@@ -75,17 +75,14 @@ impl Args {
         };
 
         let mut output = target.open(Access::Owner)?;
-        match envelope.decrypt(unlock, &options, &mut output) {
+        match files::alongside(&mut output, |writer| {
+            envelope.decrypt(unlock, &options, writer)
+        })? {
             Ok(integrity) => warn_of(integrity, kind),
             Err(error) if output.has_leaked() => {
-                let verdict = if matches!(error, Error::Write(_)) {
-                    Verdict::Unreadable
-                } else {
-                    Verdict::Invalid
-                };
                 let cause = about(file)(error);
                 return Err(Failure::new(
-                    verdict,
+                    Verdict::Invalid,
                     format_args!("{cause}; discard the content that was written out"),
                 ));
             }

@@ -8,7 +8,7 @@ use crate::{provider, table};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueEnum, value_parser};
 use gostrs_documents::envelope::{Cipher, EncryptOptions, Protect};
-use gostrs_documents::{Certificate, Usage, Verdict};
+use gostrs_documents::{Certificate, Encoding, Usage, Verdict};
 use jiff::Timestamp;
 use std::path::{Path, PathBuf};
 
@@ -125,7 +125,11 @@ impl Args {
         let mut options = EncryptOptions::default();
         options.protect = self.protect();
         options.key_agreement = self.agreement;
-        options.pem = self.pem;
+        options.encoding = if self.pem {
+            Encoding::Pem
+        } else {
+            Encoding::Der
+        };
         options.issuers = found.concat();
         let recipients = recipients(to, &found, &options.issuers)?;
 

@@ -146,6 +146,8 @@ fn list(module: Option<&str>, uri: &Uri, pin: &mut Pin, login: bool) -> Result<(
         tokens = vec![Token::only(tokens).map_err(explain)?];
         tokens[0].log_in(uri, pin).map_err(explain)?;
     }
+    // A token that refuses a search must not hide those after it.
+    let mut failure = None;
     for token in &tokens {
         let text = |name| token.description.text(name);
         print(format_args!(
@@ -160,7 +162,14 @@ fn list(module: Option<&str>, uri: &Uri, pin: &mut Pin, login: bool) -> Result<(
             print(format_args!("  Warning: {warning}"))?;
         }
         let sees_all = login || !token.needs_login();
-        let mut entries = token.entries().map_err(explain)?;
+        let mut entries = match token.entries() {
+            Ok(entries) => entries,
+            Err(error) => {
+                print(format_args!("  It cannot be searched: {}", error.detail))?;
+                failure.get_or_insert(explain(error));
+                continue;
+            }
+        };
         entries.retain(|entry| entry.matches(uri));
         if entries.is_empty() {
             let hint = if sees_all {
@@ -174,7 +183,7 @@ fn list(module: Option<&str>, uri: &Uri, pin: &mut Pin, login: bool) -> Result<(
             print_entry(token, entry, sees_all)?;
         }
     }
-    Ok(())
+    failure.map_or(Ok(()), Err)
 }
 
 fn print_entry(token: &Token, entry: &Entry, sees_all: bool) -> Result<()> {

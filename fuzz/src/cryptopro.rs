@@ -15,7 +15,7 @@ use gostrs::ops::cryptopro::key_bag::{Opener, SCHEME, Scheme};
 use gostrs::ops::key::{Key, Structure};
 use gostrs::ops::pbe::Budget;
 use gostrs::ops::{Reason, Result, Secret};
-use gostrs_cli::saved;
+use gostrs_documents::keys::saved;
 
 const BAG_KEY: [u8; 32] = [1; 32];
 const IV: [u8; 8] = [2; 8];

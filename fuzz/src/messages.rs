@@ -3,17 +3,17 @@
 //! How the bytes arrive must not change what is read, and what is read must survive being written
 //! again, as DER and as BER.
 
-use gostrs_cli::message::ber::{Fields, SET, Value, context};
-use gostrs_cli::message::frame::{Head, Kind, Reader, Sizes, Writer};
-use gostrs_cli::message::name::Name;
-use gostrs_cli::message::recipient::Recipients;
-use gostrs_cli::message::signed::{self, Signer, Tail};
-use gostrs_cli::message::{armour, build, frame, oid, stamp};
+use gostrs_documents::internals::ber::{Fields, SET, Value, context};
+use gostrs_documents::internals::frame::{Head, Reader, Sizes, Writer};
+use gostrs_documents::{Input, Kind, Result, describe};
+use gostrs_documents::internals::recipient::Recipients;
+use gostrs_documents::internals::signed::{self, SignerInfo, Tail};
+use gostrs_documents::internals::{armour, build, frame, name, oid, stamp};
 use std::io::{BufRead, BufReader};
 
 type Parts = (Head, Vec<u8>, Vec<u8>);
 
-fn append(to: &mut Vec<u8>) -> impl FnMut(&[u8]) -> Result<(), String> {
+fn append(to: &mut Vec<u8>) -> impl FnMut(&[u8]) -> Result<()> {
     |bytes| {
         to.extend_from_slice(bytes);
         Ok(())
@@ -133,6 +133,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
 pub fn run(input: &[u8]) {
     assert_eq!(read_text(input, 1), read_text(input, 4096));
     _ = stamp::granted(input);
+    _ = describe(&mut Input::bytes(input));
     let whole = read(input);
     assert_eq!(read(BufReader::with_capacity(3, input)), whole);
     let Some(parts) = whole else {
@@ -153,12 +154,12 @@ pub fn run(input: &[u8]) {
     for signer in Tail::parse(&tail)
         .into_iter()
         .flat_map(|tail| tail.signers)
-        .flat_map(Signer::parse)
+        .flat_map(SignerInfo::parse)
     {
         _ = (signer.id.to_string(), signer.signed.covered());
     }
     walk(Fields::new(&tail), 0);
-    _ = stamp::Info::of(&frame::Whole {
+    _ = stamp::StampInfo::of(&frame::Whole {
         head,
         content,
         tail,
@@ -169,14 +170,14 @@ pub fn run(input: &[u8]) {
 fn walk(mut fields: Fields, depth: usize) {
     while let Ok(value) = fields.any() {
         assert_eq!(
-            Value::whole(value.raw).map(|again| again.body),
-            Ok(value.body)
+            Value::whole(value.raw).map(|again| again.body).ok(),
+            Some(value.body)
         );
         _ = (
             value.oid(),
             value.time(),
             value.bits(),
-            Name::parse(value).map(|name| name.short()),
+            name(value).map(|name| name.short()),
         );
         if depth < 12 {
             walk(value.fields(), depth + 1);

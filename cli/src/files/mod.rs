@@ -1,6 +1,7 @@
 //! The files that documents are read from and written to, a piece at a time. Everything here may
 //! be used from many threads at once.
 
+mod alongside;
 mod draft;
 mod input;
 mod names;
@@ -8,6 +9,7 @@ mod output;
 mod plan;
 mod progress;
 
+pub use alongside::alongside;
 pub use draft::{Access, Draft};
 pub use input::{Opened, standard_input};
 pub use names::*;

@@ -53,7 +53,7 @@ impl Args {
         match gostrs_documents::describe(&mut file.input) {
             Ok(Description::Message(found)) => return Ok(message::show(&found, table)),
             Ok(Description::Stamp(stamp)) => signed::stamp(&stamp, table),
-            Ok(Description::Pdf(pdf)) => signed::pdf(&pdf, table),
+            Ok(Description::Pdf(pdf)) => return Ok(signed::pdf(&pdf, table)),
             Ok(Description::Objects(objects)) => match objects.iter().find_map(object::locked) {
                 Some(title) if can_reread => self.unlocked(path, title, &objects, table)?,
                 _ => object::show_all(&objects, table),

@@ -34,10 +34,10 @@ fn show(object: &Object, table: &mut Table) {
     match object {
         Object::Certificate(found, key) => certificate(found, key, table),
         Object::Crl(crl) => {
-            table.section(format_args!("a CRL of {}", crl.issuer.short()), |table| {
-                table.row("issued", crl.this_update);
-                table.maybe("next due", crl.next_update);
-                table.row("revoked", crl.revoked);
+            table.section(format_args!("a CRL of {}", crl.issuer().short()), |table| {
+                table.row("issued", crl.this_update());
+                table.maybe("next due", crl.next_update());
+                table.row("revoked", crl.entry_count());
             })
         }
         Object::Request(request) => table.section(

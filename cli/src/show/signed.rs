@@ -1,10 +1,32 @@
 //! The words for signatures and stamps. Nothing here says that a signature is good.
 
 use crate::table::Table;
+use gostrs_documents::Verdict;
 use gostrs_documents::describe::{PdfSummary, SignedSummary, SignerSummary, StampSummary};
 
-pub fn pdf(pdf: &PdfSummary, table: &mut Table) {
-    table.line(format_args!("a PDF of {} bytes", pdf.size));
+/// A signature that cannot be read makes the verdict.
+pub fn pdf(pdf: &PdfSummary, table: &mut Table) -> Verdict {
+    table.section(
+        format_args!("a PDF; signatures: {}", pdf.signatures.len()),
+        |table| {
+            for signature in &pdf.signatures {
+                match signature {
+                    Ok(found) => {
+                        let title = format!(
+                            "a signature over the first {} of {} bytes",
+                            found.covered, pdf.size
+                        );
+                        table.section(title, |table| signers(&found.signed, table));
+                    }
+                    Err(fault) => table.row("unreadable", fault),
+                }
+            }
+        },
+    );
+    match pdf.signatures.iter().all(Result::is_ok) {
+        true => Verdict::Valid,
+        false => Verdict::Unreadable,
+    }
 }
 
 pub fn stamp(stamp: &StampSummary, table: &mut Table) {
@@ -43,6 +65,7 @@ fn signer(found: &SignerSummary, role: &str, table: &mut Table) {
     table.section(format_args!("{role}: {name}"), |table| {
         table.maybe("issuer", certificate.map(|one| one.issuer().short()));
         table.row("digest", &found.digest);
+        table.row("level", found.level.name());
         table.maybe("claimed time", found.claimed_time);
         found
             .stamps

@@ -230,17 +230,30 @@ impl Encoder {
     }
 }
 
-/// Writes the message that `make` gives to its sink, as PEM or as it is.
-pub fn write_message<T>(
-    as_pem: bool,
-    output: impl Write,
-    make: impl FnOnce(Sink) -> Result<T>,
-) -> Result<T> {
-    let mut output = writing(output);
-    if !as_pem {
-        return make(&mut output);
+/// The form in which a message is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Binary.
+    #[default]
+    Der,
+    /// Base64 between `BEGIN CMS` and `END CMS` lines.
+    Pem,
+}
+
+impl Encoding {
+    /// Writes the bytes that `produce` gives, in this form.
+    pub(crate) fn write(
+        self,
+        output: impl Write,
+        produce: impl FnOnce(Sink) -> Result<()>,
+    ) -> Result<()> {
+        let sink: Sink = &mut writing(output);
+        if self == Self::Der {
+            return produce(sink);
+        }
+        let mut encoder = Encoder::default();
+        produce(&mut |bytes| encoder.write(bytes, sink))?;
+        encoder.finish(sink)
     }
-    let mut encoder = Encoder::default();
-    let made = make(&mut |bytes| encoder.write(bytes, &mut output))?;
-    encoder.finish(&mut output).map(|()| made)
 }

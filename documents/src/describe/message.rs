@@ -1,13 +1,14 @@
 //! Describes a CMS message.
 
 use super::signed::SignedSummary;
-use crate::asn1::ber::{Fields, OCTETS, SEQUENCE, Value, context};
+use crate::asn1::ber::{Fields, SEQUENCE, Value, context};
 use crate::asn1::frame::{Head, Whole};
 use crate::asn1::kind::Kind;
 use crate::asn1::oid;
 use crate::asn1::recipient::{Originator, Recipient, Recipients};
 use crate::asn1::signed::Attributes;
 use crate::asn1::stamp::StampInfo;
+use crate::container::cms::digest_matches;
 use crate::container::form::{Form, open_message};
 use crate::container::input::Input;
 use crate::envelope::{cipher_of, mac_digest_of};
@@ -137,14 +138,10 @@ impl Read {
         let Whole { head, tail, .. } = &self.whole;
         let details = match head.kind {
             Kind::Signed => Details::Signed(SignedSummary::of(tail)?),
-            Kind::Digested if head.has_content => {
-                let algorithm = digest_of(head)?;
-                let stated = Value::whole(tail)?.expect(OCTETS)?.body;
-                Details::Digested {
-                    algorithm: algorithm.to_string(),
-                    matches: self.digests.get(algorithm) == Some(stated),
-                }
-            }
+            Kind::Digested if head.has_content => Details::Digested {
+                algorithm: digest_of(head)?.to_string(),
+                matches: digest_matches(head, tail, &self.digests)?,
+            },
             Kind::Digested => Details::None,
             _ => Details::Envelope(envelope(head, tail)?),
         };

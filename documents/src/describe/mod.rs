@@ -6,8 +6,8 @@ mod object;
 mod signed;
 
 pub use message::{Details, EnvelopeSummary, Message, Passing, Protection, RecipientSummary};
-pub use object::{CrlSummary, KeySummary, Object, RequestSummary};
-pub use signed::{PdfSummary, SignedSummary, SignerSummary, StampSummary};
+pub use object::{KeySummary, Object, RequestSummary};
+pub use signed::{PdfSignatureSummary, PdfSummary, SignedSummary, SignerSummary, StampSummary};
 
 use crate::container::form::Form;
 use crate::container::input::{ALL, Input};
@@ -33,6 +33,21 @@ pub enum Description {
 ///
 /// To see what is under a password or in a container, read it with a
 /// [`keys::Reader`](crate::keys::Reader) and give the result to [`Object::list`].
+///
+/// ```
+/// use gostrs_documents::describe::{Description, Details};
+/// use gostrs_documents::{Input, describe};
+///
+/// let file = std::fs::File::open("tests/data/contract.enc")?;
+/// let Description::Message(message) = describe(&mut Input::seekable(file))? else {
+///     panic!("it is no CMS message");
+/// };
+/// assert_eq!(message.content_size, Some(10));
+/// if let Details::Envelope(envelope) = message.details {
+///     println!("It is for {}.", envelope.recipients[0].certificate);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn describe(input: &mut Input) -> Result<Description> {
     libcrypto::start()?;
     match Form::of(input)? {

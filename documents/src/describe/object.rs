@@ -1,18 +1,18 @@
 //! Describes keys, certificates and their kin.
 
 use super::signed::StampSummary;
-use crate::asn1::ber::{GENERALIZED_TIME, INTEGER, SEQUENCE, UTC_TIME, Value};
+use crate::asn1::ber::{INTEGER, Value};
 use crate::asn1::frame::Whole;
 use crate::asn1::name::Name;
 use crate::asn1::stamp;
 use crate::error::{KeyError, Result};
 use crate::keys::{Contents, PrivateKey};
 use crate::pki::certificate::Certificate;
+use crate::pki::revocation::crl::Crl;
 use der::Decode;
 use gostrs::formats::pkcs8::EncryptedPrivateKeyInfo;
 use gostrs::ops::key::{Key, Structure};
 use gostrs::token::Referred;
-use jiff::Timestamp;
 use openssl::x509::X509Req;
 
 /// One value in a file that is not a message.
@@ -21,8 +21,8 @@ use openssl::x509::X509Req;
 pub enum Object {
     /// A certificate, and its key.
     Certificate(Certificate, KeySummary),
-    /// A list of revoked certificates.
-    Crl(CrlSummary),
+    /// A list of revoked certificates. Its signature has not been checked.
+    Crl(Crl),
     /// A request for a certificate.
     Request(RequestSummary),
     /// An authority's answer that holds a time stamp.
@@ -53,20 +53,6 @@ pub enum KeySummary {
     Damaged(String),
     /// A key of another kind.
     NotGost,
-}
-
-/// A list of revoked certificates. Its signature has not been checked.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct CrlSummary {
-    /// Who issued it.
-    pub issuer: Name,
-    /// When it was issued.
-    pub this_update: Timestamp,
-    /// When the next one is due.
-    pub next_update: Option<Timestamp>,
-    /// How many certificates it lists.
-    pub revoked: usize,
 }
 
 /// A request for a certificate, RFC 2986.
@@ -111,7 +97,7 @@ impl Object {
             Self::TokenKey(KeySummary::of(&referred.public), referred.uri.to_string())
         } else if let Ok(certificate) = Certificate::from_der(der) {
             Self::certificate(certificate)
-        } else if let Ok(crl) = CrlSummary::of(der) {
+        } else if let Ok(crl) = Crl::from_der(der) {
             Self::Crl(crl)
         } else if let Ok(request) = RequestSummary::of(der) {
             Self::Request(request)
@@ -160,32 +146,6 @@ impl KeySummary {
             Some(Err(error)) => Self::Damaged(error.to_string()),
             None => Self::NotGost,
         }
-    }
-}
-
-impl CrlSummary {
-    fn of(der: &[u8]) -> Result<Self> {
-        let mut fields = Value::whole(der)?.sequence()?.any()?.sequence()?;
-        fields.optional(INTEGER)?;
-        fields.algorithm()?;
-        let issuer = Name::parse(fields.take(SEQUENCE)?)?;
-        let this_update = fields.any()?.time()?;
-        let next_update = fields
-            .optional(UTC_TIME)?
-            .or(fields.optional(GENERALIZED_TIME)?);
-        let mut revoked = 0;
-        if let Some(mut entries) = fields.optional(SEQUENCE)?.map(Value::fields) {
-            while !entries.is_empty() {
-                entries.take(SEQUENCE)?;
-                revoked += 1;
-            }
-        }
-        Ok(Self {
-            issuer,
-            this_update,
-            next_update: next_update.map(Value::time).transpose()?,
-            revoked,
-        })
     }
 }
 

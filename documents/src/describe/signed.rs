@@ -1,19 +1,20 @@
 //! Describes signatures and time stamps. Nothing is checked.
 
-use crate::asn1::ber::Value;
+use crate::ades::attributes::level;
+use crate::ades::evidence::Evidence;
+use crate::asn1::ber::{Fields, Value};
 use crate::asn1::frame::Whole;
 use crate::asn1::name::Name;
 use crate::asn1::oid;
 use crate::asn1::signed::{SignerInfo, Tail};
 use crate::asn1::stamp::StampInfo;
 use crate::container::input::Input;
-use crate::error::{Limit, Result};
+use crate::container::pdf::{self, Fault};
+use crate::error::Result;
 use crate::pki::certificate::Certificate;
 use crate::pki::digest::Algorithm;
+use crate::report::Level;
 use jiff::Timestamp;
-
-/// The most countersignatures inside one another.
-const MAX_NESTING: usize = 8;
 
 /// What SignedData carries beside its content.
 #[derive(Debug)]
@@ -37,6 +38,8 @@ pub struct SignerSummary {
     pub certificate: Option<Certificate>,
     /// The digest's name, or why it is not understood.
     pub digest: String,
+    /// The CAdES level that its attributes claim.
+    pub level: Level,
     /// The time by the signer's own clock.
     pub claimed_time: Option<Timestamp>,
     /// The times in its stamps.
@@ -65,48 +68,50 @@ pub struct StampSummary {
 pub struct PdfSummary {
     /// Bytes in the file.
     pub size: u64,
+    /// Its signatures and document stamps in the order of the file, or what is wrong with each.
+    pub signatures: Vec<std::result::Result<PdfSignatureSummary, Fault>>,
+}
+
+/// One signature in a PDF.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct PdfSignatureSummary {
+    /// How many of the file's first bytes it is over.
+    pub covered: u64,
+    /// Its message.
+    pub signed: SignedSummary,
 }
 
 impl SignedSummary {
     /// Takes the fields that follow the content.
     pub(super) fn of(tail: &[u8]) -> Result<Self> {
         let tail = Tail::parse(tail)?;
-        let certificates: Vec<_> = tail
-            .certificates
-            .iter()
-            .flat_map(|one| Certificate::from_der(one.raw))
-            .collect();
+        // This also refuses countersignatures that are nested too deep.
+        let Evidence {
+            certificates,
+            revocations,
+        } = Evidence::of(&tail)?;
         let signers = tail
             .signers
             .iter()
-            .map(|one| SignerSummary::of(*one, &certificates, 0));
+            .map(|one| SignerSummary::of(*one, &certificates));
         Ok(Self {
             signers: signers.collect::<Result<_>>()?,
-            crl_issuers: tail
-                .revocations
+            crl_issuers: revocations
+                .crls
                 .iter()
-                .flat_map(|crl| crl_issuer(*crl))
+                .map(|crl| crl.issuer().clone())
                 .collect(),
             certificates,
         })
     }
 }
 
-fn crl_issuer(crl: Value) -> Result<Name> {
-    let mut fields = crl.sequence()?.any()?.sequence()?;
-    fields.optional(crate::asn1::ber::INTEGER)?;
-    fields.algorithm()?;
-    Name::parse(fields.any()?)
-}
-
 impl SignerSummary {
-    fn of(value: Value, certificates: &[Certificate], depth: usize) -> Result<Self> {
-        if depth > MAX_NESTING {
-            return Err(Limit::SignatureNesting(MAX_NESTING).into());
-        }
+    fn of(value: Value, certificates: &[Certificate]) -> Result<Self> {
         let info = SignerInfo::parse(value)?;
         let stamp = |token: Value| Ok(StampInfo::of(&Whole::read(token.raw)?)?.time);
-        let countersigner = |one| Self::of(one, certificates, depth + 1);
+        let countersigner = |one| Self::of(one, certificates);
         Ok(Self {
             identifier: info.id.to_string(),
             certificate: certificates
@@ -114,6 +119,7 @@ impl SignerSummary {
                 .find(|one| one.is_named(info.id))
                 .cloned(),
             digest: digest_name(info.digest),
+            level: level(&info),
             claimed_time: info
                 .signed
                 .values(oid::SIGNING_TIME)
@@ -146,9 +152,21 @@ impl StampSummary {
 
 impl PdfSummary {
     pub(super) fn of(input: &mut Input) -> Result<Self> {
-        input.make_rereadable()?;
+        let pdf = pdf::read(input.random_access()?)?;
+        let describe = |signature: &pdf::Signature| {
+            let signed = signature.signed.as_ref().map_err(|fault| *fault)?;
+            let message = Fields::new(&signed.contents)
+                .any()
+                .and_then(|value| Whole::read(value.raw));
+            let summary = message.and_then(|message| SignedSummary::of(&message.tail));
+            Ok(PdfSignatureSummary {
+                covered: signed.ranges[1].end,
+                signed: summary.map_err(|_| Fault::Damaged)?,
+            })
+        };
         Ok(Self {
             size: input.size()?.unwrap_or_default(),
+            signatures: pdf.signatures.iter().map(describe).collect(),
         })
     }
 }

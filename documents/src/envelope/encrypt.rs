@@ -6,7 +6,7 @@ use crate::asn1::ber::{MAX_ITEMS, SET, context};
 use crate::asn1::frame::{Head, Sizes, Writer};
 use crate::asn1::kind::Kind;
 use crate::asn1::{build, oid};
-use crate::container::armour;
+use crate::container::armour::Encoding;
 use crate::container::input::{ALL, Input};
 use crate::error::{EnvelopeError, Error, Result};
 use crate::libcrypto;
@@ -42,8 +42,8 @@ pub struct EncryptOptions {
     pub protect: Protect,
     /// Whether the key is passed by key agreement instead of key transport.
     pub key_agreement: bool,
-    /// Whether the message is written as PEM.
-    pub pem: bool,
+    /// The form in which the message is written.
+    pub encoding: Encoding,
     /// Certificates of issuers, for recipients whose keys inherit their parameters.
     pub issuers: Vec<Certificate>,
 }
@@ -53,6 +53,23 @@ pub struct EncryptOptions {
 /// It returns the cipher, or `None` for [`Protect::MacOnly`]. The message is DER if the input can
 /// seek, and BER if it is a stream. Whether the certificates are valid and trusted is not checked.
 /// After an error, what was written is not a whole message.
+///
+/// ```
+/// use gostrs_documents::envelope::{EncryptOptions, Integrity};
+/// use gostrs_documents::{Identity, Input, decrypt, encrypt, keys};
+///
+/// // The sender needs only the recipient's certificate.
+/// let recipients = keys::certificates(&std::fs::read("tests/data/recipient.pem")?)?;
+/// let mut envelope = Vec::new();
+/// encrypt(&mut Input::bytes(b"a contract"), &recipients, &EncryptOptions::default(), &mut envelope)?;
+///
+/// let identity = Identity::open("tests/data/recipient.pem", "")?;
+/// let mut content = Vec::new();
+/// let integrity = decrypt(&mut Input::bytes(&envelope), &identity, &mut content)?;
+/// assert_eq!(integrity, Integrity::Checked);
+/// assert_eq!(content, b"a contract");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn encrypt(
     document: &mut Input,
     recipients: &[Certificate],
@@ -67,7 +84,7 @@ pub fn encrypt(
         Protect::Cipher(cipher) => Some(cipher),
         Protect::MacOnly => None,
     };
-    armour::write_message(options.pem, output, |sink| match cipher {
+    options.encoding.write(output, |sink| match cipher {
         Some(cipher) => sender.envelop(cipher.spec()?, document, sink),
         None => sender.authenticate(document, sink),
     })?;

@@ -1,6 +1,6 @@
 //! One more signer beside those that a signature has.
 
-use super::output::{Encoding, check_limits};
+use super::output::check_limits;
 use crate::ades::attributes::signers_digests;
 use crate::ades::evidence::Evidence;
 use crate::ades::integrity::{self, Content};
@@ -11,6 +11,7 @@ use crate::asn1::frame::{Head, Sizes, Writer};
 use crate::asn1::kind::Kind;
 use crate::asn1::signed::{SignerInfo, Tail, announced_digests};
 use crate::container::appearance::Surroundings;
+use crate::container::armour::Encoding;
 use crate::container::cms::{self, Message};
 use crate::container::form::{Form, open_message};
 use crate::container::input::{ALL, Input};

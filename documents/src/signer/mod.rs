@@ -3,8 +3,8 @@
 mod add;
 mod output;
 
+pub use crate::container::armour::Encoding;
 pub use add::Addition;
-pub use output::Encoding;
 
 use crate::ades::signing::{Authority, Signatory};
 use crate::asn1::ber::{SET, context};

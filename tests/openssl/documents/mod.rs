@@ -10,6 +10,7 @@ mod corpus;
 mod envelopes;
 mod files;
 mod forms;
+mod frame;
 mod limits;
 mod manual;
 mod pdf;
