@@ -25,7 +25,7 @@ const SIGNATURE_KEYS: &[&str] = &["SignatureAlgorithms", "ClientSignatureAlgorit
 pub fn check_policy(config: &Config, report: &mut Report) {
     let policy = config.tls_policy();
     let policy = policy.map_or_else(Vec::new, |line| config.section(&line.value));
-    let lines = |keys: &[&str]| -> String {
+    let lines = |keys: &[&str]| -> Vec<String> {
         let has_key = |line: &&&Entry| {
             keys.iter()
                 .any(|key| line.key().eq_ignore_ascii_case(key.as_bytes()))
@@ -33,27 +33,26 @@ pub fn check_policy(config: &Config, report: &mut Report) {
         policy
             .iter()
             .filter(has_key)
-            .map(|line| format!("\n       {line}"))
+            .map(ToString::to_string)
             .collect()
     };
     match try_suites(report) {
         Ok(suites) if has_both_ciphers(&suites) => {}
-        Ok(_) => report.note(format_args!(
-            "the policy hides some GOST suites{}",
-            lines(SUITE_KEYS)
-        )),
-        Err(cause) => report.fault(
-            format_args!("{cause}{}", lines(SUITE_KEYS)),
+        Ok(_) => report.note_quoting("the policy hides some GOST suites", &lines(SUITE_KEYS)),
+        Err(cause) => report.fault_quoting(
+            cause,
+            &lines(SUITE_KEYS),
             "allow TLS 1.2, security level 2 and a CipherString that has the suites, such as \
              DEFAULT; or give the programs that need GOST their own config through OPENSSL_CONF",
         ),
     }
     let signatures = lines(SIGNATURE_KEYS);
     if !signatures.is_empty() {
-        report.note(format_args!(
+        report.note_quoting(
             "the policy lists signature algorithms; without GOST among them, client certificates \
-             and strict peers may fail. `gostrs setup --dry-run` prints the cure{signatures}"
-        ));
+             and strict peers may fail. `gostrs setup --dry-run` prints the cure",
+            &signatures,
+        );
     }
 }
 
@@ -72,19 +71,17 @@ fn has_both_ciphers(suites: &str) -> bool {
 
 /// Prints the suites on offer and returns them, if a handshake succeeds.
 fn try_suites(report: &mut Report) -> Attempt<String> {
-    let suites = offered()
-        .map_err(|cause| format!("TLS does not start: {cause}"))?
-        .join("\n");
+    let suites = offered().map_err(|cause| format!("TLS does not start: {cause}"))?;
     if suites.is_empty() {
         report.fact("TLS suites", "none");
         return Err("the cipher policy hides the GOST suites".into());
     }
-    report.fact("TLS suites", &suites);
+    report.facts("TLS suites", &suites);
     let failed = |cause| format!("a handshake with a gost2012_256 certificate fails: {cause}");
     let suite = certified().and_then(|server| handshake(context()?, server));
     let suite = suite.map_err(failed)?;
     report.fact("handshake", format_args!("completes with {suite}"));
-    Ok(suites)
+    Ok(suites.concat())
 }
 
 /// A party that does not check its peer.

@@ -88,7 +88,7 @@ pub fn check(config: Option<&Config>, report: &mut Report) {
             report.note(format_args!("{}: {warning}", token.name()));
         }
     }
-    report.fact("tokens", lines.join("\n"));
+    report.facts("tokens", &lines);
     if tokens.is_empty() {
         report.note("no token is seen. If one is plugged in, check that pcscd runs and that the library is its vendor's");
     }
@@ -100,10 +100,12 @@ pub fn check(config: Option<&Config>, report: &mut Report) {
 /// Says whether `PKCS12_parse` can read the certificates in a PFX as Windows writes it.
 pub fn check_pfx(report: &mut Report) {
     if openssl::cipher::Cipher::fetch(None, "RC2-40-CBC", None).is_err() {
-        report.fact(
+        report.facts(
             "PFX files",
-            "those with certificates under RC2-40 open in -inkey, but not in curl or PHP\n\
-             (PKCS12_parse); the cure: gostrs convert old.pfx --pfx new.pfx",
+            &[
+                "those with certificates under RC2-40 open in -inkey, but not in curl or PHP",
+                "(PKCS12_parse); the cure: gostrs convert old.pfx --pfx new.pfx",
+            ],
         );
     }
 }
