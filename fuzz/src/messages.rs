@@ -5,10 +5,10 @@
 
 use gostrs_documents::internals::ber::{Fields, SET, Value, context};
 use gostrs_documents::internals::frame::{Head, Reader, Sizes, Writer};
-use gostrs_documents::{Input, Kind, Result, describe};
 use gostrs_documents::internals::recipient::Recipients;
 use gostrs_documents::internals::signed::{self, SignerInfo, Tail};
 use gostrs_documents::internals::{armour, build, frame, name, oid, stamp};
+use gostrs_documents::{Input, Kind, Result, describe};
 use std::io::{BufRead, BufReader};
 
 type Parts = (Head, Vec<u8>, Vec<u8>);

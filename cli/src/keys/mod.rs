@@ -67,6 +67,9 @@ impl KeyArgs {
     /// Reads a KEY argument and the CERT arguments that go with it. Of a folder of certificates,
     /// only those that the key needs are taken.
     pub fn identity(&self, key: &Path, certificates: &[impl AsRef<Path>]) -> Result<Identity> {
+        if let Err(mistyped) = &token_settings().same_signing_pin {
+            terminal::warn(mistyped);
+        }
         let mut pool = Vec::new();
         let contents = self.with_reader(Keys::Open, |reader| {
             read(reader, key)?;

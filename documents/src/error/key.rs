@@ -106,6 +106,8 @@ pub enum KeyError {
     RegistryCutShort,
     #[error("its value is not binary")]
     RegistryValue,
+    #[error("expected pairs of hexadecimal digits")]
+    RegistryDigits,
     #[error(
         "the registry export has no CryptoPro container; they are under \
          Crypto Pro\\Settings\\Users\\SID\\Keys"

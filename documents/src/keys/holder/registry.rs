@@ -71,7 +71,7 @@ fn values(text: &str) -> Result<Holder> {
             let list = list.ok_or(KeyError::RegistryValue)?;
             let mut digits = Zeroizing::new(String::with_capacity(list.len()));
             digits.extend(list.split([',', '\\', ' ']));
-            Ok(hex::decode(&digits)?)
+            Ok(hex::decode(&digits).map_err(|_| KeyError::RegistryDigits)?)
         })?;
     }
     holder.loose.clear();
