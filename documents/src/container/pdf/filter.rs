@@ -2,24 +2,27 @@
 
 use super::doubt::{Doubt, Parsed};
 use super::limits::{Budget, Limit};
-use super::object::Object;
+use super::object::{Object, Stream};
 use super::source::Source;
 use flate2::bufread::ZlibDecoder;
 use std::io::Read;
-use std::ops::Range;
 
-/// Decodes `data`, given the stream's `/Filter` and `/DecodeParms`.
+/// Decodes a stream, given its `/Filter` and `/DecodeParms` with their references followed.
 pub fn decode(
     source: &mut Source,
-    data: Range<u64>,
+    stream: &Stream,
     filter: &Object,
     parameters: &Object,
     budget: &Budget,
 ) -> Parsed<Vec<u8>> {
-    let len = data.end - data.start;
+    // Some viewers take these for the short forms of the two keys.
+    if stream.dictionary.lists("F") || stream.dictionary.lists("DP") {
+        return Err(Doubt::Stream);
+    }
+    let len = stream.data.end - stream.data.start;
     Limit::Stream.check(len.try_into().unwrap_or(usize::MAX))?;
     budget.spend(len)?;
-    let raw = source.read(data);
+    let raw = source.read(stream.data.clone());
     let filter = only(filter)?;
     if filter.is_null() {
         return Ok(raw);

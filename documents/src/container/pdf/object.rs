@@ -83,6 +83,13 @@ impl Dictionary {
         !self.get(key).is_null()
     }
 
+    /// Whether the key is written, if only with a null.
+    pub fn lists(&self, key: impl AsRef<[u8]>) -> bool {
+        self.0
+            .binary_search_by(|entry| (*entry.0).cmp(key.as_ref()))
+            .is_ok()
+    }
+
     pub fn entries(&self) -> &[(Key, Object)] {
         &self.0
     }

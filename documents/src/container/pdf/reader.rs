@@ -256,7 +256,7 @@ impl<'r> View<'r, '_> {
         let reader = self.reader;
         filter::decode(
             &mut reader.source(),
-            stream.data.clone(),
+            stream,
             &filter,
             &parameters,
             &reader.budget,

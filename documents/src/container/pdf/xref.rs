@@ -188,13 +188,7 @@ impl SectionReader<'_, '_> {
         }
         let filter = dictionary.get("Filter");
         let parameters = dictionary.get("DecodeParms");
-        let data = filter::decode(
-            self.source,
-            stream.data.clone(),
-            &filter,
-            &parameters,
-            self.budget,
-        )?;
+        let data = filter::decode(self.source, stream, &filter, &parameters, self.budget)?;
         let mut rows = data.chunks_exact(widths.iter().sum::<u32>() as usize);
         for run in index.chunks_exact(2) {
             self.count = self.count.saturating_add(run[1] as usize);

@@ -56,11 +56,36 @@ pub struct Comparison<'c, 'r, 'a> {
     nodes: HashSet<u32>,
     affected: HashSet<u32>,
     /// Pairs of an old and a new object that were found to be the same.
-    equal: RefCell<HashSet<(Id, Id)>>,
+    equal: RefCell<HashSet<(Id, Id, Role)>>,
 }
 
-/// An old value, a new one, and whether they stand as links.
-type Pair = (Object, Object, bool);
+/// The keys under which an integer and a real mean the same. Elsewhere a viewer may insist on an
+/// integer, and leave out an image whose width is a real.
+const MEASURES: [&str; 12] = [
+    "MediaBox", "CropBox", "BleedBox", "TrimBox", "ArtBox", "Rect", "BBox", "Matrix", "Border",
+    "BC", "BG", "Widths",
+];
+
+/// What a value stands as.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Plain,
+    Link,
+    Measure,
+}
+
+impl Role {
+    fn under(key: &[u8]) -> Self {
+        match is_link_key(key) {
+            true => Self::Link,
+            false if is_among(key, &MEASURES) => Self::Measure,
+            false => Self::Plain,
+        }
+    }
+}
+
+/// An old value and a new one.
+type Pair = (Object, Object, Role);
 
 impl<'c, 'r, 'a> Comparison<'c, 'r, 'a> {
     pub fn new(
@@ -109,7 +134,8 @@ impl<'c, 'r, 'a> Comparison<'c, 'r, 'a> {
         let mut changed = Vec::new();
         for key in old.keys_with(new) {
             if !is_among(&key, except)
-                && !self.all_same((old.get(&key), new.get(&key), is_link_key(&key)))?
+                && (gains(old, new, &key)
+                    || !self.same_under(&key, &old.get(&key), &new.get(&key))?)
             {
                 changed.push(key);
             }
@@ -118,29 +144,37 @@ impl<'c, 'r, 'a> Comparison<'c, 'r, 'a> {
     }
 
     pub fn same(&self, old: &Object, new: &Object) -> Parsed<bool> {
-        self.all_same((old.clone(), new.clone(), false))
+        self.all_same((old.clone(), new.clone(), Role::Plain))
+    }
+
+    /// As `same`, for the values of this key.
+    pub fn same_under(&self, key: &[u8], old: &Object, new: &Object) -> Parsed<bool> {
+        self.all_same((old.clone(), new.clone(), Role::under(key)))
     }
 
     /// Chains of references may be long, so this keeps its own stack.
     fn all_same(&self, first: Pair) -> Parsed<bool> {
         let mut pending = vec![first];
         let mut assumed = HashSet::new();
-        while let Some((old, new, is_link)) = pending.pop() {
+        while let Some((old, new, role)) = pending.pop() {
+            let is_moved = old.reference() != new.reference();
+            let is_node = old
+                .reference()
+                .is_some_and(|id| self.nodes.contains(&id.number));
             if let (Some(old), Some(new)) = (old.reference(), new.reference()) {
-                let is_node = self.nodes.contains(&old.number);
-                if is_node && old != new {
-                    return Ok(false);
-                }
-                let is_untouched = is_node && is_link || !self.affected.contains(&old.number);
-                let is_known = self.equal.borrow().contains(&(old, new));
-                if old == new && is_untouched || is_known || !assumed.insert((old, new)) {
+                let is_untouched =
+                    is_node && role == Role::Link || !self.affected.contains(&old.number);
+                let is_known = self.equal.borrow().contains(&(old, new, role));
+                if !is_moved && is_untouched || is_known || !assumed.insert((old, new, role)) {
                     continue;
                 }
             }
             let old = self.old.view.resolve(&old)?;
             let new = self.new.view.resolve(&new)?;
             let queued = pending.len();
-            if !self.same_level(&old, &new, is_link, &mut pending)? {
+            if is_moved && (is_node || is_layer(&old))
+                || !self.same_level(&old, &new, role, &mut pending)?
+            {
                 return Ok(false);
             }
             self.old
@@ -158,29 +192,30 @@ impl<'c, 'r, 'a> Comparison<'c, 'r, 'a> {
         &self,
         old: &Object,
         new: &Object,
-        is_link: bool,
+        role: Role,
         pending: &mut Vec<Pair>,
     ) -> Parsed<bool> {
-        let mut add_items = |old: &[Object], new: &[Object], is_link: bool| {
+        let mut add_items = |old: &[Object], new: &[Object], role: Role| {
             let pairs = old
                 .iter()
                 .zip(new)
-                .filter(|pair| !is_same_scalar(pair.0, pair.1));
-            pending.extend(pairs.map(|(old, new)| (old.clone(), new.clone(), is_link)));
+                .filter(|pair| !is_same_scalar(pair.0, pair.1, role));
+            pending.extend(pairs.map(|(old, new)| (old.clone(), new.clone(), role)));
             old.len() == new.len()
         };
         Ok(match (old, new) {
-            (Object::Array(old), Object::Array(new)) => add_items(old, new, true),
-            (Object::Ambiguous(old), Object::Ambiguous(new)) => add_items(old, new, is_link),
-            (Object::Dictionary(old), Object::Dictionary(new)) => {
-                add_entries(old, new, pending);
-                true
+            (Object::Array(old), Object::Array(new)) if role == Role::Measure => {
+                add_items(old, new, role)
             }
+            (Object::Array(old), Object::Array(new)) => add_items(old, new, Role::Link),
+            (Object::Ambiguous(old), Object::Ambiguous(new)) => add_items(old, new, role),
+            (Object::Dictionary(old), Object::Dictionary(new)) => add_entries(old, new, pending),
             (Object::Stream(old), Object::Stream(new)) => {
-                add_entries(&old.dictionary, &new.dictionary, pending);
-                self.same_data(old, new)?
+                old.dictionary.entries().len() == new.dictionary.entries().len()
+                    && add_entries(&old.dictionary, &new.dictionary, pending)
+                    && self.same_data(old, new)?
             }
-            _ => is_same_scalar(old, new),
+            _ => is_same_scalar(old, new, role),
         })
     }
 
@@ -203,18 +238,40 @@ impl<'c, 'r, 'a> Comparison<'c, 'r, 'a> {
     }
 }
 
-fn add_entries(old: &Dictionary, new: &Dictionary, pending: &mut Vec<Pair>) {
-    let keys = old.keys_with(new).into_iter();
-    pending.extend(keys.map(|key| (old.get(&key), new.get(&key), is_link_key(&key))));
+/// Some writers drop a key whose value is null. But a viewer may tell null from nothing, so none may
+/// be added.
+fn gains(old: &Dictionary, new: &Dictionary, key: &[u8]) -> bool {
+    new.lists(key) && !old.lists(key)
+}
+
+/// Queues the values of each key, and says whether no key is new.
+fn add_entries(old: &Dictionary, new: &Dictionary, pending: &mut Vec<Pair>) -> bool {
+    let entries = old.entries().iter();
+    pending.extend(entries.map(|(key, value)| (value.clone(), new.get(key), Role::under(key))));
+    !new.entries().iter().any(|(key, _)| gains(old, new, key))
+}
+
+/// Whether this may be an optional content group. One is known by its number, so its copy is another
+/// layer, and is shown though the first is hidden.
+fn is_layer(object: &Object) -> bool {
+    object.dictionary().is_some_and(|dictionary| {
+        let kind = dictionary.get("Type");
+        kind.is_name("OCG")
+            || kind.name().is_none() && (dictionary.has("Name") || dictionary.has("Type"))
+    })
 }
 
 /// Whether both are the same value, and one that contains and refers to nothing.
-fn is_same_scalar(old: &Object, new: &Object) -> bool {
+fn is_same_scalar(old: &Object, new: &Object, role: Role) -> bool {
+    let is_near = || {
+        let numbers = old.number().zip(new.number());
+        numbers.is_some_and(|(old, new)| (old - new).abs() <= RELATIVE_ERROR * old.abs().min(1e6))
+    };
     match (old, new) {
-        (Object::Real(_), _) | (_, Object::Real(_)) => (old.number().zip(new.number()))
-            .is_some_and(|(old, new)| {
-                old == new || (old - new).abs() <= RELATIVE_ERROR * old.abs().min(1e6)
-            }),
+        (Object::Real(_), Object::Real(_)) => is_near(),
+        (Object::Real(_), Object::Integer(_)) | (Object::Integer(_), Object::Real(_)) => {
+            role == Role::Measure && is_near()
+        }
         (
             Object::Null
             | Object::Boolean(_)

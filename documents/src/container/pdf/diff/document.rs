@@ -82,7 +82,10 @@ fn is_page_kept(
 ) -> Parsed<bool> {
     let outlines = [comparison.old, comparison.new];
     for key in INHERITED {
-        if comparison.same(&old.get(key), &new.get(key))? {
+        if new.lists(key) && !old.lists(key) && comparison.new.view.get(new, key)?.is_null() {
+            return Ok(false);
+        }
+        if comparison.same_under(key.as_bytes(), &old.get(key), &new.get(key))? {
             continue;
         }
         let [old, new] = outlines.map(|outline| {
@@ -96,7 +99,7 @@ fn is_page_kept(
                 (_, value) => Ok(value),
             }
         });
-        if !comparison.same(&old?, &new?)? {
+        if !comparison.same_under(key.as_bytes(), &old?, &new?)? {
             return Ok(false);
         }
     }

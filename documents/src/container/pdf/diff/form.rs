@@ -60,10 +60,13 @@ pub fn compare(
     }
     let mut names: HashSet<&str> = old.nodes.iter().map(|node| &*node.field.name).collect();
     for node in new.nodes.iter().filter(|node| old.node(node.id).is_none()) {
+        let parent = node.parent.and_then(|parent| old.node(parent));
+        let holds_value =
+            |node: &Node| matches!(node.field.field_type, FieldType::Text | FieldType::Button);
         // Fields of one name share their value, and a widget shows its parent's.
         let is_apart = match node.has_own_name {
-            true => names.insert(&node.field.name),
-            false => node.parent.is_none_or(|parent| old.node(parent).is_none()),
+            true => names.insert(&node.field.name) && !parent.is_some_and(holds_value),
+            false => parent.is_none(),
         };
         match is_apart && is_new_signature_field(comparison, node, added)? {
             true => drop(drawn.insert(node.id, true)),

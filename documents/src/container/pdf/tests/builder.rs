@@ -8,7 +8,8 @@ pub const PAGE: &str =
 pub const TEXT_FIELD: &str = "<</FT/Tx/T(note)/Subtype/Widget/Rect[10 10 110 30]>>";
 pub const FIRST_FIELD: &str = "<</FT/Sig/T(A)/Subtype/Widget/Rect[0 0 0 0]>>";
 pub const SECOND_FIELD: &str = "<</FT/Sig/T(B)/Subtype/Widget/Rect[200 10 300 50]>>";
-const RANGE: &str = "/ByteRange[0 0000000 0000000 0000000]";
+/// What follows `/Contents` until the revision is saved.
+pub const RANGE: &str = "/ByteRange[0 0000000 0000000 0000000]";
 const CONTENTS: &str = "<300302010100000000>";
 
 /// A dictionary with more entries.
@@ -151,8 +152,11 @@ impl Builder {
 
     /// Makes the signature that has no range yet cover all that is written.
     pub fn fill_range(mut self) -> Self {
-        if let Some(hole) = self.find(&format!("{CONTENTS}{RANGE}")) {
-            let end = hole + CONTENTS.len();
+        if let Some(end) = self.find(RANGE) {
+            let hole = self.bytes[..end]
+                .iter()
+                .rposition(|byte| *byte == b'<')
+                .unwrap_or(0);
             let range = format!(
                 "/ByteRange[0 {hole:07} {end:07} {:07}]",
                 self.bytes.len() - end

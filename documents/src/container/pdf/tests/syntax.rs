@@ -2,7 +2,7 @@
 
 use crate::container::pdf::doubt::Parsed;
 use crate::container::pdf::limits::Budget;
-use crate::container::pdf::object::{Id, Object};
+use crate::container::pdf::object::{Dictionary, Id, Object, Stream};
 use crate::container::pdf::source::Source;
 use crate::container::pdf::syntax::Parser;
 use crate::container::pdf::{filter, text};
@@ -110,12 +110,16 @@ fn text_and_dates_are_decoded() {
 fn every_png_predictor_is_undone() {
     let rows = [[0, 10, 20], [1, 5, 250], [2, 1, 2], [3, 7, 7], [4, 1, 1]].concat();
     let mut source = Source::from_bytes(deflate(&rows[..]));
-    let data = 0..source.len();
+    let stream = Stream {
+        dictionary: Dictionary::default(),
+        data: 0..source.len(),
+        is_exact: true,
+    };
     let filter = parse("[/FlateDecode]").unwrap();
     let parameters = parse("<</Predictor 12/Columns 2>>").unwrap();
     let decoded = filter::decode(
         &mut source,
-        data,
+        &stream,
         &filter,
         &parameters,
         &Budget::for_file(0),

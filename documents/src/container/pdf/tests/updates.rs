@@ -70,7 +70,7 @@ fn the_same_value_in_another_form_is_no_change() {
         .put(3, PAGE.replace("4 0 R", "20 0 R"))
         .put(20, &content);
     assert_changes(moved.row(4, [0; 3]).save(), &[]);
-    let explicit = "/MediaBox[0.0 0 595.32 842]/CropBox[0 0 595.32 842]/Rotate 0/Thumb null";
+    let explicit = "/MediaBox[0.0 0 595.32 842]/CropBox[0 0 595.32 842]/Rotate 0";
     assert_changes(signed().put(3, with(PAGE, explicit)).save(), &[]);
     assert_changes(
         signed()
@@ -103,6 +103,33 @@ fn a_page_may_not_change_by_any_route() {
     ] {
         assert_changes(file, &[Page(1)]);
     }
+}
+
+#[test]
+fn a_value_that_some_viewer_tells_apart_is_not_the_same() {
+    let image = |entries: &str| stream(&format!("/Subtype/Image{entries}"), "-");
+    let resources = PAGE.replace(
+        "/Font 10 0 R",
+        "/XObject<</I 12 0 R>>/Properties<</L 13 0 R>>",
+    );
+    let layer = "<</Type/OCG/Name(hidden)>>";
+    let file = || signed_with(&[(3, &resources), (12, &image("/Width 1")), (13, layer)]);
+    assert_changes(file().put(12, image("/Width 1")).put(13, layer).save(), &[]);
+    for file in [
+        file().put(12, image("/Width 1.0")),
+        file().put(12, image("/Width 1/F null")),
+        file().put(3, with(&resources, "/MediaBox null")),
+        file()
+            .put(3, resources.replace("13 0 R", "20 0 R"))
+            .put(20, layer),
+        file().put(3, resources.replace("13 0 R", layer)),
+    ] {
+        assert_changes(file.save(), &[Page(1)]);
+    }
+    let packed = signed()
+        .pack(20, &[(3, PAGE)])
+        .replace("/Type/ObjStm", "/Type/ObjStm/DP<<>>");
+    assert_changes(packed.save_as_stream(21), &[Unknown(Doubt::Stream)]);
 }
 
 #[test]
