@@ -9,6 +9,7 @@ mod cryptopro;
 mod exchange;
 mod keys;
 mod macs;
+mod mail;
 mod messages;
 mod mutate;
 mod pdf;
@@ -35,7 +36,7 @@ macro_rules! targets {
 }
 
 const TARGETS: &[Target] = targets![
-    keys, exchange, ciphers, macs, cryptopro, config, messages, pdf
+    keys, exchange, ciphers, macs, cryptopro, config, messages, mail, pdf
 ];
 
 static TARGET: LazyLock<&Target> = LazyLock::new(|| {

@@ -114,6 +114,7 @@ pub struct Parts {
     pub signature: Range<u64>,
 }
 
+/// Finds the two parts of signed mail.
 pub fn parts(mail: &mut Input, boundary: &str) -> Result<Parts> {
     mail.make_rereadable()?;
     if !is_unambiguous(mail.start()?, boundary) {
