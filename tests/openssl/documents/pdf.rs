@@ -45,8 +45,10 @@ fn each_signature_is_checked_over_its_revision() {
         .never_says("note");
     shell(&dir, "cat a.pdf | gostrs verify - --trust ca.crt").ok();
     let twice = signed(&dir, &once, "bob");
+    // This file has no cross-reference, so nothing shows what bob's revision did to alice's.
     check(&dir, &twice)
-        .ok()
+        .exits(3)
+        .says("cannot be told")
         .says("(valid): bob")
         .says(&format!("signs the first {} of", once.len()));
     gostrs(&dir, "show a.pdf")
