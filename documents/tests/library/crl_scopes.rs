@@ -174,7 +174,10 @@ fn we_and_libcrypto_agree_on_which_crls_show_a_certificate_good() {
         .map(|case| (case, ours[case]))
         .collect();
     if !differing.is_empty() {
-        panic!("cases in {:?}, and whether we accept them: {differing:?}", folder.keep());
+        panic!(
+            "cases in {:?}, and whether we accept them: {differing:?}",
+            folder.keep()
+        );
     }
     let good = (0..CASES).filter(theirs).count();
     assert!(

@@ -6,6 +6,9 @@ extern crate test_runner;
 mod containers;
 mod crl_scopes;
 mod der;
+mod envelopes;
+mod guest;
+mod keys;
 mod online;
 mod paths;
 mod pki;
@@ -14,5 +17,6 @@ mod revocation;
 mod signers;
 mod signing;
 mod stamps;
+mod wiping;
 
 use test_runner::main;

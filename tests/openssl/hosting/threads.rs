@@ -67,7 +67,10 @@ fn a_threaded_program_opens_cryptopros_pfx() {
     require!(Corpus);
     let dir = Scratch::new();
     dir.write("own.cnf", Side::Bridge.config());
-    dir.write("a.pfx", dir.read("corpus/cryptopro-corefx/cli-2012-256.pfx"));
+    dir.write(
+        "a.pfx",
+        dir.read("corpus/cryptopro-corefx/cli-2012-256.pfx"),
+    );
     for level in LEVELS {
         for loading in LOADINGS {
             run(&dir, level, &format!("pfx {loading}")).ok();
