@@ -2,7 +2,7 @@
 
 use super::*;
 
-const HOSTILE: &str = "a\u{1b}[2J\u{202e}\nb";
+const HOSTILE: &str = "a\u{1b}[2J\u{202e}\nforged";
 
 #[test]
 fn no_name_reaches_the_terminal_unescaped() {
@@ -29,7 +29,7 @@ fn no_name_reaches_the_terminal_unescaped() {
             output
                 .never_says("\u{1b}")
                 .never_says("\u{202e}")
-                .never_says("\nb");
+                .never_says("\nforged");
         }
     }
 }
