@@ -145,6 +145,13 @@ fn start_configured(file: &File, config: &Config, module: &Path, setup: &str, re
         return;
     }
     envelopes::check(&bridge, report);
+    if bridge == "on" && system::provider_text(provider, c"stack") == "unreadable" {
+        report.note(
+            "the stack cannot be read here, so `smime -encrypt` and `cms -EncryptedData_encrypt` are \
+             not kept from writing an -omac message without its MAC, which nothing then opens. \
+             Link libcrypto with -Wl,--eh-frame-hdr",
+        );
+    }
     if bridge == "on" {
         return tls::check_policy(config, report);
     }

@@ -107,6 +107,27 @@ fn the_provider_says_whether_it_can_read_the_stack() {
     ask(link(&dir, BLIND)).gives("unreadable");
 }
 
+/// The copy of libcrypto is as `musl-gcc` would link it.
+#[test]
+fn the_doctor_says_when_the_stack_cannot_be_read() {
+    require!(OfHost("sh"), Feature::OmacInCms);
+    let dir = Scratch::new();
+    let folder = format!("/usr/lib/{}-linux-gnu", std::env::consts::ARCH);
+    let mut library = std::fs::read(folder + "/libcrypto.so.3").expect("the system's libcrypto");
+    // This is PT_GNU_EH_FRAME, among the program headers at the file's start.
+    let is_table = |word: &&mut [u8]| **word == 0x6474_e550_u32.to_le_bytes();
+    let header = library.chunks_mut(4).find(is_table);
+    header.expect("the unwinder's table").fill(0);
+    dir.write("libcrypto.so.3", library);
+    let doctor = || {
+        let command = dir.program(Side::Bridge, "env", "").args(gostrs_command());
+        command.arg("doctor")
+    };
+    let note = "the stack cannot be read";
+    doctor().ok().never_says(note);
+    (doctor().env("LD_LIBRARY_PATH", dir.path("")).ok()).says(note);
+}
+
 #[test]
 fn a_version_2_key_is_shortened_only_for_pkcs12() {
     require!(Corpus, Feature::Pkcs12);

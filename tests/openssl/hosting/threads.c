@@ -1,6 +1,6 @@
 /* threads CASE LOADING [WORD...]: a program that uses OpenSSL for the first time beside other
  * threads. LOADING says how gostrs comes in: by the `default` config, by the program's `own` config
- * (own.cnf), `by_name`, or into a `private` library context. */
+ * (own.cnf), `by_name`, `built_in`, or into a `private` library context. */
 #include "../safety/common.h"
 
 #include <dlfcn.h>
@@ -39,6 +39,12 @@ static void load(void)
         CHECK(OSSL_LIB_CTX_load_config(NULL, "own.cnf"));
     } else {
         library = given("private") ? OSSL_LIB_CTX_new() : NULL;
+        if (given("built_in")) {
+            void *init = dlsym(dlopen("modules/gostrs.so", RTLD_NOW), "OSSL_provider_init");
+
+            CHECK(OPENSSL_init_crypto(OPENSSL_INIT_NO_LOAD_CONFIG, NULL));
+            CHECK(OSSL_PROVIDER_add_builtin(library, "gostrs", init));
+        }
         CHECK(OSSL_PROVIDER_load(library, "default") && OSSL_PROVIDER_load(library, "gostrs"));
     }
 }
@@ -100,6 +106,13 @@ static void pfx(void)
     load_beside_a_thread();
     CHECK(PKCS12_parse(d2i_PKCS12_bio(BIO_new_file("a.pfx", "rb"), NULL), "1", &key, &certificate, NULL));
     CHECK(X509_check_private_key(certificate, key) == 1);
+}
+
+/* PKCS12_parse of 3.0 knows only the default library context, so the scheme is only looked up. */
+static void pfx_scheme(void)
+{
+    load_beside_a_thread();
+    CHECK(EVP_PBE_find(EVP_PBE_TYPE_OUTER, OBJ_txt2nid("1.2.840.113549.1.12.1.80"), NULL, NULL, NULL));
 }
 
 static void mgm(void)
@@ -197,4 +210,5 @@ static void race(void)
         CHECK(pthread_join(threads[i], NULL) == 0);
 }
 
-MAIN(CASE(writes), CASE(pfx), CASE(mgm), CASE(group), CASE(qualified), CASE(race))
+MAIN(CASE(writes), CASE(pfx), CASE(pfx_scheme), CASE(mgm), CASE(group), CASE(qualified),
+     CASE(race))

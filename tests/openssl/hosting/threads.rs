@@ -4,7 +4,7 @@ use super::{LEVELS, program, with_party};
 use crate::support::*;
 
 /// How a program may load gostrs into the default library context.
-const LOADINGS: [&str; 3] = ["default", "own", "by_name"];
+const LOADINGS: [&str; 4] = ["default", "own", "by_name", "built_in"];
 
 fn with_files() -> Scratch {
     let dir = with_party();
@@ -36,6 +36,7 @@ fn no_table_is_written_after_loading() {
             let writes = |loading| run(&dir, level, &format!("writes {loading} {start}")).ok();
             writes("default").gives("");
             writes("by_name").gives("");
+            writes("built_in private").gives("");
             for loading in ["own", "private"] {
                 // Since 3.1 no object can be added that early, but their table has a lock.
                 let allowed = |line: &str| match line {
@@ -75,6 +76,7 @@ fn a_threaded_program_opens_cryptopros_pfx() {
         for loading in LOADINGS {
             run(&dir, level, &format!("pfx {loading}")).ok();
         }
+        run(&dir, level, "pfx_scheme built_in private").ok();
     }
 }
 
