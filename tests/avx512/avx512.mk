@@ -2,7 +2,7 @@
 
 BOCHS := target/bochs
 
-.PHONY: test-avx512 ct-avx512 estimate-avx512 bochs
+.PHONY: test-avx512 ct-avx512 bochs
 
 bochs:
 	@scripts/need-packages $(BUILD_PACKAGES) debian-archive-keyring cpio xorriso
@@ -12,14 +12,8 @@ test-avx512: bochs
 	@built=$$($(CARGO) test --release -p gostrs --lib --no-run --message-format json-render-diagnostics) && \
 		tests/avx512/unit "$$(printf '%s\n' "$$built" | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')"
 
-$(BOCHS)/trace: tests/ct/trace.c tests/ct/cases.c tests/ct/cases.h
-$(BOCHS)/evp: benches/evp.c benches/measure.c benches/measure.h
-$(BOCHS)/trace $(BOCHS)/evp: tests/avx512/marker.c | bochs
+$(BOCHS)/trace: tests/ct/trace.c tests/ct/cases.c tests/ct/cases.h tests/avx512/marker.c | bochs
 	$(CC) -O2 -Wall -Wextra -pthread -o $@ $(filter %.c,$^) -lcrypto
 
 ct-avx512: all $(BOCHS)/trace
 	@tests/avx512/ct
-
-estimate-avx512: all $(BOCHS)/evp
-	@scripts/need-packages llvm-19
-	@benches/estimate-avx512.sh
