@@ -2,6 +2,7 @@
 
 mod bad_points;
 pub mod daemon;
+mod diagnosis;
 mod echo;
 mod examples;
 mod gnutls;
