@@ -25,7 +25,7 @@ rpm: built
 	@scripts/need-packages rpm
 	@packaging/make-rpm
 
-# Builds a fresh clone, which is why it is not part of `make test`.
+# Builds a fresh clone, which is why it is left to `make check-release`.
 test-install:
 	@scripts/need-packages $(BUILD_PACKAGES) git
 	$(CARGO) test --test openssl -- --ignored install::

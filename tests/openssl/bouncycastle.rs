@@ -27,6 +27,7 @@ fn run(dir: &Scratch, jobs: &[String]) {
 
 /// BouncyCastle has three of the parameter sets.
 #[test]
+#[peers]
 fn gost94_keys_certificates_and_signatures_cross() {
     require!(Feature::CmsSign, Peer::BouncyCastle);
     let (dir, mut jobs) = (scratch(), Vec::new());
@@ -67,6 +68,7 @@ fn gost94_keys_certificates_and_signatures_cross() {
 }
 
 #[test]
+#[peers]
 fn envelopes_cross() {
     require!(Feature::CmsKeyAgreement, Peer::BouncyCastle);
     let (dir, text) = (scratch(), random_bytes(1, 3000));

@@ -54,6 +54,7 @@ fn the_engines_messages_of_600_kb_decrypt_exactly() {
 }
 
 #[test]
+#[peers]
 fn the_engines_messages_of_50_mb_decrypt_exactly() {
     require!(Feature::CmsDecrypt, Peer::Engine);
     let (dir, text) = (Scratch::new(), random_bytes(2, 50_000_000));

@@ -191,6 +191,7 @@ fn a_pkcs7_signer_that_names_another_digest_gets_the_keys_own() {
 }
 
 #[test]
+#[peers]
 fn osslsigncode_signs_a_script_with_a_gost_key() {
     require!(Feature::Pkcs7, Peer::Engine, OfHost("osslsigncode"));
     let dir = Scratch::new();

@@ -37,6 +37,7 @@ fn party(dir: &Scratch, key_type: &str, curve: &str) {
 }
 
 #[test]
+#[peers]
 fn certtool_accepts_our_certificates_and_signatures() {
     require!(Feature::CmsSign, CERTTOOL);
     let dir = Scratch::new();
@@ -71,6 +72,7 @@ fn certtool_accepts_our_certificates_and_signatures() {
 }
 
 #[test]
+#[peers]
 fn we_accept_certtools_keys_certificates_and_signatures() {
     require!(Feature::CmsSign, CERTTOOL);
     let dir = Scratch::new();
@@ -115,6 +117,7 @@ fn we_accept_certtools_keys_certificates_and_signatures() {
 
 /// One key in 256 has a high byte of zero, which certtool leaves out.
 #[test]
+#[peers]
 fn keys_that_certtool_has_shortened_are_read() {
     require!(CERTTOOL);
     let dir = Scratch::new();
@@ -139,6 +142,7 @@ fn keys_that_certtool_has_shortened_are_read() {
 
 /// One direction only: certtool writes with 600,000 iterations, which take it many seconds.
 #[test]
+#[peers]
 fn certtool_opens_our_pfx_files() {
     require!(Feature::Pkcs12, CERTTOOL);
     let dir = Scratch::new();

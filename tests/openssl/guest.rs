@@ -148,6 +148,7 @@ fn the_first_config_that_a_program_parses_may_use_our_extension() {
 }
 
 #[test]
+#[peers]
 fn indexes_and_callbacks_of_others_are_left_alone() {
     require!(OfHost("valgrind"));
     let dir = Scratch::new();

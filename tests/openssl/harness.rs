@@ -11,7 +11,7 @@ const INNER: &str = "GOSTRS_TEST_INNER";
 /// A copy of this program that runs only `test`.
 fn inner(dir: &Scratch, test: &str) -> Cmd {
     let tests = env::current_exe().expect("this program");
-    let script = format!("\"$0\" --exact harness::{test} 2>&1");
+    let script = format!("\"$0\" harness::{test} 2>&1");
     let command = dir.tool("sh", "-c").arg(script).arg(tests);
     command.env(INNER, "1").env("TMPDIR", dir.path(""))
 }
@@ -27,6 +27,17 @@ fn a_signal_is_not_an_ordinary_failure() {
 }
 
 #[test]
+fn a_test_that_needs_a_peer_must_say_that_it_is_of_their_group() {
+    if env::var_os(INNER).is_some() {
+        require!(Peer::Program("sh"));
+    } else {
+        let name = "a_test_that_needs_a_peer_must_say_that_it_is_of_their_group";
+        inner(&Scratch::new(), name).fails_naming("needs sh must have #[peers]");
+    }
+}
+
+#[test]
+#[peers]
 fn a_missing_peer_is_ignored_but_fails_under_ci() {
     if env::var_os(INNER).is_some() {
         require!(Peer::Program("no-such-peer"));

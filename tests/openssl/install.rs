@@ -131,6 +131,7 @@ fn a_prefix_that_cannot_be_meant_is_refused() {
 }
 
 #[test]
+#[peers]
 fn the_debian_package_installs_works_and_purges() {
     require!(Peer::Program("dpkg-shlibdeps"));
     let dir = Scratch::new();
@@ -238,6 +239,7 @@ fn the_module_exports_its_entry_point_alone_and_the_command_does_not() {
 }
 
 #[test]
+#[peers]
 fn the_man_page_is_well_formed_and_has_every_setting() {
     require!(Peer::Program("groff"));
     let page = package_root().join("packaging/provider-gostrs.7");
@@ -256,6 +258,7 @@ fn the_man_page_is_well_formed_and_has_every_setting() {
 }
 
 #[test]
+#[peers]
 fn the_commands_man_page_and_completions_have_its_subcommands() {
     require!(Peer::Program("groff"));
     let dir = Scratch::new();

@@ -4,6 +4,7 @@ use super::authority::{Server, stamping_party};
 use super::*;
 
 #[test]
+#[peers]
 fn signatures_stamps_envelopes_and_macs_cross() {
     require!(Peer::Engine, Peer::BouncyCastle);
     let (dir, server, mut jobs) = (office(), Server::new(), Vec::new());

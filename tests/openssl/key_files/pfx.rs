@@ -217,6 +217,7 @@ fn pbes2_past_the_limit_is_refused_before_any_work() {
 }
 
 #[test]
+#[peers]
 fn curl_presents_one_to_a_gost_engine_server() {
     require!(Corpus, Feature::Tls12, Peer::Engine, Peer::Program("curl"));
     let dir = Scratch::new();

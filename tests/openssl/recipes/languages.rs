@@ -34,24 +34,28 @@ fn engine_verifies_the_letter(dir: &Scratch) {
 }
 
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn php() {
     engine_verifies_the_letter(&hashes_and_calls("php", recipe("PHP")));
 }
 
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn python() {
     hashes_and_calls("python3", recipe("Python"));
 }
 
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn ruby() {
     engine_verifies_the_letter(&hashes_and_calls("ruby", recipe("Ruby")));
 }
 
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn node() {
     require!(Peer::Program("node"));

@@ -13,6 +13,7 @@ fn engine_fetch(dir: &Scratch, port: u16) -> Cmd {
 }
 
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn apache() {
     require!(Peer::Program("apache2"), Peer::Program("curl"));
@@ -51,6 +52,7 @@ fn apache() {
 
 /// gost-engine's client calls HAProxy, which calls gost-engine's server.
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn haproxy() {
     require!(Peer::Program("haproxy"), Peer::Program("curl"));
@@ -75,6 +77,7 @@ fn haproxy() {
 /// With no network device, which would need root. The traffic is OpenVPN's own pings, which go
 /// through the data channel.
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn openvpn() {
     require!(Peer::Program("openvpn"));
@@ -116,6 +119,7 @@ fn postgresql_programs() -> PathBuf {
 }
 
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn postgresql() {
     require!(Peer::Program("psql"));

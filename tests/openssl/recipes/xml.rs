@@ -3,6 +3,7 @@
 use super::*;
 
 #[test]
+#[peers]
 #[ignore = "make test-recipes"]
 fn xmlsec() {
     let built = package_root().join("target/tools/xmlsec");

@@ -193,6 +193,7 @@ fn under_valgrind(dir: &Scratch, side: Side, name: &str) -> Cmd {
 }
 
 #[test]
+#[peers]
 fn valgrind_finds_no_error_and_no_leak() {
     require!(OfHost("valgrind"));
     let dir = Scratch::new();
@@ -203,6 +204,7 @@ fn valgrind_finds_no_error_and_no_leak() {
 
 /// Reading a freed key there need not crash, so only valgrind would tell.
 #[test]
+#[peers]
 fn valgrind_finds_no_error_under_a_threads_own_default_context() {
     require!(OfHost("valgrind"));
     let dir = Scratch::new();
@@ -211,6 +213,7 @@ fn valgrind_finds_no_error_under_a_threads_own_default_context() {
 }
 
 #[test]
+#[peers]
 fn valgrind_would_find_a_leak() {
     require!(OfHost("valgrind"));
     under_valgrind(&Scratch::new(), Side::Bridge, "leak").fails_naming("definitely lost");

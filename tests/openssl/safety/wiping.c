@@ -11,7 +11,7 @@ extern void *__libc_realloc(void *, size_t);
 
 /* Any 8 bytes of it count. A key schedule begins with the key's own words. */
 static unsigned char watched[32];
-static int watching, blocks, sightings;
+static int watching, seen_a_block, sightings;
 
 /* Whose blocks count. libcrypto wipes what it knows to be secret, which is not our business. */
 static const char *suspect = "gostrs.so";
@@ -19,14 +19,17 @@ static const char *suspect = "gostrs.so";
 static void inspect(void *block, void *caller)
 {
     Dl_info info;
-    int counts;
+    int found = 0;
 
     if (!watching || block == NULL)
         return;
-    counts = dladdr(caller, &info) && strstr(info.dli_fname, suspect) != NULL;
-    blocks += counts;
-    for (size_t at = 0; counts && at < sizeof watched; at += 8)
-        sightings += memmem(block, malloc_usable_size(block), watched + at, 8) != NULL;
+    for (size_t at = 0; at < sizeof watched; at += 8)
+        found += memmem(block, malloc_usable_size(block), watched + at, 8) != NULL;
+    /* dladdr is slow, so it is asked only when its answer matters. */
+    if ((found || !seen_a_block) && dladdr(caller, &info) && strstr(info.dli_fname, suspect) != NULL) {
+        seen_a_block = 1;
+        sightings += found;
+    }
     /* Or the next owner of the block would be blamed. */
     explicit_bzero(block, malloc_usable_size(block));
 }
@@ -67,7 +70,7 @@ static void control(void)
     CHECK(i2d_PrivateKey(key, &der) > 0);
     watch(private);
     EVP_PKEY_free(key);
-    CHECK(blocks > 0 && sightings == 0);
+    CHECK(seen_a_block && sightings == 0);
     suspect = "";
     OPENSSL_free(der);
     CHECK(sightings > 0);

@@ -8,10 +8,13 @@
 //! dir.openssl(Side::Bridge, "pkey -in ca.crt").fails_naming("could not read");
 //! ```
 //!
+//! `#[peers]`, after `#[test]`, moves a test from `make test` to `make test-peers`.
+//!
 //! | Variable | Meaning |
 //! |---|---|
 //! | `GOSTRS_TEST_MODULE` | The module under test; by default `target/release/libgostrs.so`. The command is beside it |
 //! | `GOSTRS_TEST_HOST` | A directory whose `bin/` holds `openssl`, `cc` and other programs of another OpenSSL |
+//! | `GOSTRS_TEST_TIMES` | A file to which each test's CPU time is appended |
 //! | `CI` | When set, a missing corpus or peer is a failure instead of a skip |
 
 #[macro_use]

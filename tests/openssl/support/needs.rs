@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use test_runner::{missing, skip};
+use test_runner::{assert_in_peers, missing, skip};
 
 use super::features::Feature;
 use super::host::{SYSTEM_PATH, Side, host_program, package_root};
@@ -123,7 +123,8 @@ impl Requirement for Released {
     }
 }
 
-/// Another implementation, or a program to run the module in.
+/// Another implementation, or a program to run the module in. `make test` has only gost-engine and
+/// `python3`; a test that needs any other must have `#[peers]`.
 #[derive(Clone, Copy, Debug)]
 pub enum Peer {
     /// gost-engine, for [`Side::Engine`].
@@ -163,6 +164,9 @@ impl Requirement for Peer {
                 (folders.any(|folder| folder.join(name).exists()), name)
             }
         };
+        if !matches!(self, Peer::Engine | Peer::Program("python3")) {
+            assert_in_peers(what);
+        }
         if !present {
             missing(what);
         }

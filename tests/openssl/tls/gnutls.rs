@@ -20,6 +20,7 @@ fn holding(name: &str) -> String {
 }
 
 #[test]
+#[peers]
 fn gnutls_calls_us() {
     require!(Feature::Tls12, Peer::Program("gnutls-cli"));
     let (dir, text) = (parties(), lines(20));
@@ -40,6 +41,7 @@ fn gnutls_calls_us() {
 
 /// `gnutls-serv` has no option for its address, so its `bind` is narrowed to loopback.
 #[test]
+#[peers]
 fn we_call_gnutls() {
     require!(Feature::Tls12, Peer::Program("gnutls-serv"));
     let (dir, text) = (parties(), lines(20));

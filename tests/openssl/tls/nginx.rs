@@ -50,6 +50,7 @@ fn require_nginx() {
 }
 
 #[test]
+#[peers]
 fn curl_gets_the_page_with_no_flag_and_with_each_suite() {
     require_nginx();
     require!(Peer::Engine);
@@ -70,6 +71,7 @@ fn curl_gets_the_page_with_no_flag_and_with_each_suite() {
 }
 
 #[test]
+#[peers]
 fn curl_presents_a_client_certificate() {
     require_nginx();
     let port = free_port();
@@ -86,6 +88,7 @@ fn curl_presents_a_client_certificate() {
 }
 
 #[test]
+#[peers]
 fn curl_runs_the_2001_suite() {
     require_nginx();
     let port = free_port();
@@ -99,6 +102,7 @@ fn curl_runs_the_2001_suite() {
 }
 
 #[test]
+#[peers]
 fn two_workers_are_reloaded_under_traffic() {
     require_nginx();
     let port = free_port();
@@ -140,6 +144,7 @@ fn two_workers_are_reloaded_under_traffic() {
 }
 
 #[test]
+#[peers]
 fn gost_and_ecdsa_share_a_port() {
     require_nginx();
     let (port, shared) = (free_port(), free_port());
@@ -169,6 +174,7 @@ fn gost_and_ecdsa_share_a_port() {
 }
 
 #[test]
+#[peers]
 fn nginx_is_a_proxy_to_a_gost_site() {
     require_nginx();
     require!(Peer::Engine);
@@ -208,6 +214,7 @@ fn nginx_is_a_proxy_to_a_gost_site() {
 
 /// The lines that `docs/tls.md` gives for TLS 1.3.
 #[test]
+#[peers]
 fn nginx_and_curl_run_tls_1_3_with_a_gost_certificate() {
     require!(Feature::Tls13Schemes);
     require_nginx();

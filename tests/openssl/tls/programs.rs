@@ -19,6 +19,7 @@ fn engine_server(dir: &Scratch) -> Echo<'_> {
 /// gost-engine's client calls our stunnel server, which calls our stunnel client in the clear,
 /// which calls gost-engine's server.
 #[test]
+#[peers]
 fn stunnel_ends_and_starts_gost_tls() {
     require!(Feature::Tls12, Peer::Engine, OfHost("stunnel"));
     let dir = with_server();
@@ -69,6 +70,7 @@ fn python(dir: &Scratch, script: &str) -> Cmd {
 }
 
 #[test]
+#[peers]
 fn python_calls_and_serves() {
     require!(Feature::Tls12, Peer::Engine, OfHost("python3"));
     let dir = with_server();
@@ -99,6 +101,7 @@ print(hashlib.pbkdf2_hmac(name, b"password", b"salt", 10, 32).hex())
 "#;
 
 #[test]
+#[peers]
 fn python_hashes_as_gost_engine_does() {
     require!(Feature::Tls12, Peer::Engine, OfHost("python3"));
     let dir = Scratch::new();
@@ -131,6 +134,7 @@ echo openssl_verify("$data.", $theirs, $certificate, $digest) === 1 ? "taken" : 
 "#;
 
 #[test]
+#[peers]
 fn php_signs_for_gost_engine() {
     require!(Feature::Pkcs7, Peer::Engine, OfHost("php"));
     let dir = with_ca();

@@ -7,6 +7,7 @@ fn with_pin(desk: &Desk, words: impl AsRef<str>) -> Cmd {
 }
 
 #[test]
+#[peers]
 fn generate_prints_a_uri_that_list_shows_and_openssl_takes() {
     let desk = Desk::softhsm();
     desk.gostrs("token list")
@@ -30,6 +31,7 @@ fn generate_prints_a_uri_that_list_shows_and_openssl_takes() {
 }
 
 #[test]
+#[peers]
 fn generate_replaces_nothing_and_leaves_no_key_that_is_not_the_one_asked_for() {
     let desk = Desk::softhsm();
     with_pin(&desk, "token generate gost-pkcs11:object=key;id=%01").ok();
@@ -52,6 +54,7 @@ fn generate_replaces_nothing_and_leaves_no_key_that_is_not_the_one_asked_for() {
 }
 
 #[test]
+#[peers]
 fn import_adds_a_renewal_and_refuses_a_strangers_certificate() {
     let desk = Desk::softhsm();
     let uri = desk.enrol("key", Key::Gost256, "A");
@@ -93,6 +96,7 @@ fn import_adds_a_renewal_and_refuses_a_strangers_certificate() {
 }
 
 #[test]
+#[peers]
 fn convert_needs_no_pin_and_takes_no_password() {
     let desk = Desk::strict();
     let uri = desk.enrol("key", Key::Gost512, "A");
@@ -111,6 +115,7 @@ fn convert_needs_no_pin_and_takes_no_password() {
 }
 
 #[test]
+#[peers]
 fn doctor_finds_a_vendors_library_and_tries_the_one_that_is_set() {
     let desk = Desk::strict();
     desk.generate("key", Key::Gost256, "A");
@@ -141,6 +146,7 @@ fn doctor_finds_a_vendors_library_and_tries_the_one_that_is_set() {
 }
 
 #[test]
+#[peers]
 fn sign_decrypt_and_show_take_a_uri_or_a_reference() {
     let desk = Desk::strict();
     for key in Key::CURVES {

@@ -32,6 +32,7 @@ impl Deref for Desk {
 
 impl Desk {
     fn new(library: PathBuf) -> Self {
+        test_runner::assert_in_peers("a token");
         let dir = Scratch::new();
         for side in SIDES {
             dir.configure(side, &format!("pkcs11_module = {}", library.display()));

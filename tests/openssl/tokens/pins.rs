@@ -12,6 +12,7 @@ fn with_key() -> (Desk, String) {
 }
 
 #[test]
+#[peers]
 fn one_wrong_pin_costs_one_try_in_every_program() {
     let (desk, uri) = with_key();
     let mut commands = Vec::new();
@@ -40,6 +41,7 @@ fn one_wrong_pin_costs_one_try_in_every_program() {
 }
 
 #[test]
+#[peers]
 fn a_right_pin_is_asked_for_and_sent_once() {
     let (desk, uri) = with_key();
     for (index, source) in [&uri, "key.key"].into_iter().enumerate() {
@@ -58,6 +60,7 @@ fn a_right_pin_is_asked_for_and_sent_once() {
 }
 
 #[test]
+#[peers]
 fn a_pin_that_cannot_be_right_costs_nothing() {
     let (desk, uri) = with_key();
     for pin in ["", "123", &"1".repeat(33)] {
@@ -72,6 +75,7 @@ fn a_pin_that_cannot_be_right_costs_nothing() {
 }
 
 #[test]
+#[peers]
 fn the_uri_may_give_the_pin() {
     let (desk, uri) = with_key();
     desk.write("pin", format!("\u{feff}{PIN}\r\n"));
@@ -87,6 +91,7 @@ fn the_uri_may_give_the_pin() {
 }
 
 #[test]
+#[peers]
 fn the_last_try_is_spent_only_at_a_terminal() {
     require!(Peer::Program("script"));
     let (desk, uri) = with_key();
@@ -125,6 +130,7 @@ fn the_last_try_is_spent_only_at_a_terminal() {
 }
 
 #[test]
+#[peers]
 fn processes_that_race_with_a_wrong_pin_leave_the_last_try() {
     let (desk, uri) = with_key();
     desk.set("tries", "3");
@@ -137,6 +143,7 @@ fn processes_that_race_with_a_wrong_pin_leave_the_last_try() {
 }
 
 #[test]
+#[peers]
 fn a_key_that_wants_a_pin_for_each_signature_gets_it_only_by_the_setting() {
     let desk = Desk::strict();
     let library = format!("pkcs11_module = {}", desk.library.display());
@@ -164,6 +171,7 @@ fn a_key_that_wants_a_pin_for_each_signature_gets_it_only_by_the_setting() {
 }
 
 #[test]
+#[peers]
 fn a_wrong_pin_under_a_vendors_code_costs_one_try_when_tries_are_short_already() {
     let (desk, _) = with_key();
     desk.set("odd-code", "");
@@ -174,6 +182,7 @@ fn a_wrong_pin_under_a_vendors_code_costs_one_try_when_tries_are_short_already()
 }
 
 #[test]
+#[peers]
 fn tokens_that_cannot_be_told_apart_are_sent_no_pin() {
     let (desk, _) = with_key();
     desk.plug_in(1, "first");

@@ -30,6 +30,7 @@ fn run(desk: &Desk, case: &str, after: impl Fn()) {
 }
 
 #[test]
+#[peers]
 fn threads_load_and_sign_while_one_forks() {
     run(&Desk::softhsm(), "threads", || {});
     let desk = Desk::strict();
@@ -40,6 +41,7 @@ fn threads_load_and_sign_while_one_forks() {
 }
 
 #[test]
+#[peers]
 fn the_process_exits_with_keys_in_use() {
     run(&Desk::softhsm(), "exit", || {});
     let desk = Desk::strict();
@@ -47,12 +49,14 @@ fn the_process_exits_with_keys_in_use() {
 }
 
 #[test]
+#[peers]
 fn a_token_is_pulled_out_swapped_and_put_back() {
     let desk = Desk::strict();
     run(&desk, "removal", || assert_eq!(desk.count("login ok"), 2));
 }
 
 #[test]
+#[peers]
 fn a_wrong_pin_is_sent_once_and_never_passes_for_the_right_one() {
     let desk = Desk::strict();
     run(&desk, "wrong-pin", || {
@@ -61,6 +65,7 @@ fn a_wrong_pin_is_sent_once_and_never_passes_for_the_right_one() {
 }
 
 #[test]
+#[peers]
 fn a_pin_that_was_changed_costs_all_workers_one_try() {
     let desk = Desk::strict();
     desk.set("slow", "");
@@ -70,6 +75,7 @@ fn a_pin_that_was_changed_costs_all_workers_one_try() {
 }
 
 #[test]
+#[peers]
 fn a_wrong_pin_costs_all_workers_one_try_whatever_code_the_token_gives() {
     let desk = Desk::strict();
     desk.set("slow", "");
@@ -80,6 +86,7 @@ fn a_wrong_pin_costs_all_workers_one_try_whatever_code_the_token_gives() {
 }
 
 #[test]
+#[peers]
 fn a_signing_pin_of_its_own_is_tried_once() {
     let desk = Desk::strict();
     desk.set("pin-each", "");
@@ -97,6 +104,7 @@ fn a_signing_pin_of_its_own_is_tried_once() {
 }
 
 #[test]
+#[peers]
 fn another_token_behind_the_same_handle_is_sent_no_pin() {
     let desk = Desk::strict();
     run(&desk, "reused-handle", || {

@@ -37,6 +37,7 @@ fn nginx(desk: &Desk, extra: &str) -> (Daemon, String) {
 }
 
 #[test]
+#[peers]
 fn a_softhsm_key_gets_a_certificate_signs_and_logs_in_to_nginx() {
     require!(Feature::Tls12, OfHost("nginx"), OfHost("curl"));
     let desk = Desk::softhsm();
@@ -91,6 +92,7 @@ fn signs_on_every_side(desk: &Desk, key: Key, paramset: &str) {
 }
 
 #[test]
+#[peers]
 fn softhsm_signs_with_keys_of_2001_and_2012() {
     let desk = Desk::softhsm();
     signs_on_every_side(&desk, Key::Gost2001, "A");
@@ -98,6 +100,7 @@ fn softhsm_signs_with_keys_of_2001_and_2012() {
 }
 
 #[test]
+#[peers]
 fn the_strict_token_signs_with_every_size() {
     let desk = Desk::strict();
     for (key, paramset) in [
@@ -111,6 +114,7 @@ fn the_strict_token_signs_with_every_size() {
 }
 
 #[test]
+#[peers]
 fn it_signs_in_cms_and_smime() {
     let desk = Desk::strict();
     for key in Key::CURVES {
@@ -128,6 +132,7 @@ fn it_signs_in_cms_and_smime() {
 }
 
 #[test]
+#[peers]
 fn it_is_the_key_of_a_ca() {
     require!(Peer::Engine, Feature::X509);
     let desk = Desk::softhsm();
@@ -173,6 +178,7 @@ pub fn decrypt(desk: &Desk, side: Side, uri: &str) -> Cmd {
 }
 
 #[test]
+#[peers]
 fn it_decrypts_what_gost_engine_encrypted() {
     require!(Feature::CmsDecrypt);
     let desk = Desk::strict();
@@ -199,6 +205,7 @@ fn it_decrypts_what_gost_engine_encrypted() {
 }
 
 #[test]
+#[peers]
 fn it_derives_what_its_peer_derives() {
     let desk = Desk::strict();
     for key in [Key::Gost256, Key::Gost512] {
@@ -233,6 +240,7 @@ fn it_derives_what_its_peer_derives() {
 }
 
 #[test]
+#[peers]
 fn a_token_that_cannot_derive_rightly_says_so_and_gives_nothing() {
     require!(Feature::CmsDecrypt);
     let desk = Desk::softhsm();
@@ -258,6 +266,7 @@ fn a_token_that_cannot_derive_rightly_says_so_and_gives_nothing() {
 }
 
 #[test]
+#[peers]
 fn nginx_serves_from_a_token_in_each_worker() {
     require!(Feature::Tls12, OfHost("nginx"), OfHost("curl"));
     let desk = Desk::strict();
@@ -295,6 +304,7 @@ fn nginx_serves_from_a_token_in_each_worker() {
 }
 
 #[test]
+#[peers]
 fn it_is_a_tls_client_of_gost_engine_in_s_client_php_and_stunnel() {
     require!(Feature::Tls12, OfHost("php"), OfHost("stunnel"));
     let desk = Desk::strict();
@@ -341,6 +351,7 @@ fn it_is_a_tls_client_of_gost_engine_in_s_client_php_and_stunnel() {
 }
 
 #[test]
+#[peers]
 fn it_cannot_be_exported_and_says_so() {
     let desk = Desk::softhsm();
     let uri = desk.enrol("key", Key::Gost256, "A");
@@ -367,6 +378,7 @@ fn it_cannot_be_exported_and_says_so() {
 }
 
 #[test]
+#[peers]
 fn a_wrong_signature_is_never_returned() {
     let desk = Desk::strict();
     let uri = desk.generate("key", Key::Gost256, "A");
@@ -377,6 +389,7 @@ fn a_wrong_signature_is_never_returned() {
 }
 
 #[test]
+#[peers]
 fn a_reference_holds_no_pin_and_is_no_key_to_others() {
     require!(Peer::Engine);
     let desk = Desk::strict();
@@ -411,6 +424,7 @@ fn a_reference_holds_no_pin_and_is_no_key_to_others() {
 }
 
 #[test]
+#[peers]
 fn only_the_setting_names_the_library_and_only_a_use_loads_it() {
     let desk = Desk::strict();
     desk.self_signed(Side::Bridge, "plain", Key::Gost256);
@@ -442,6 +456,7 @@ fn only_the_setting_names_the_library_and_only_a_use_loads_it() {
 }
 
 #[test]
+#[peers]
 fn nothing_is_guessed_among_several_keys_or_tokens() {
     let desk = Desk::strict();
     desk.enrol("one", Key::Gost256, "A");
@@ -480,6 +495,7 @@ fn nothing_is_guessed_among_several_keys_or_tokens() {
 }
 
 #[test]
+#[peers]
 fn public_keys_that_need_a_login_are_found_after_it() {
     let desk = Desk::strict();
     desk.set("hide", "");
@@ -493,6 +509,7 @@ fn public_keys_that_need_a_login_are_found_after_it() {
 }
 
 #[test]
+#[peers]
 fn it_reads_key_agreement_recipients_with_only_the_vko_that_they_need() {
     require!(Feature::CmsKeyAgreement);
     let desk = Desk::strict();
@@ -514,6 +531,7 @@ fn it_reads_key_agreement_recipients_with_only_the_vko_that_they_need() {
 }
 
 #[test]
+#[peers]
 fn softhsm_serves_tls_1_3_which_needs_only_signatures() {
     require!(Feature::Tls13Schemes);
     let desk = Desk::softhsm();

@@ -41,6 +41,7 @@ fn has_type(desk: &Desk, uri: &str, key: Key) {
 }
 
 #[test]
+#[peers]
 fn a_certificate_is_stored_as_the_users_unless_the_token_has_no_categories() {
     let desk = Desk::strict();
     for (name, switch, expected) in [
@@ -56,6 +57,7 @@ fn a_certificate_is_stored_as_the_users_unless_the_token_has_no_categories() {
 }
 
 #[test]
+#[peers]
 fn a_key_is_generated_wherever_the_token_wants_its_curve_and_digest() {
     let desk = Desk::strict();
     for (switch, key, expected) in [
@@ -73,6 +75,7 @@ fn a_key_is_generated_wherever_the_token_wants_its_curve_and_digest() {
 }
 
 #[test]
+#[peers]
 fn a_512_bit_key_decrypts_by_whichever_form_of_keg_or_vko_the_token_takes() {
     require!(Feature::CmsDecrypt);
     let desk = Desk::strict();
@@ -106,6 +109,7 @@ fn a_512_bit_key_decrypts_by_whichever_form_of_keg_or_vko_the_token_takes() {
 }
 
 #[test]
+#[peers]
 fn a_point_may_have_the_header_of_an_octet_string() {
     let desk = Desk::strict();
     let _on = desk.switch("opensc");
@@ -118,6 +122,7 @@ fn a_point_may_have_the_header_of_an_octet_string() {
 }
 
 #[test]
+#[peers]
 fn a_key_that_may_be_of_2001_or_of_2012_is_not_guessed() {
     let desk = Desk::strict();
     let question = "does not say whether it is of 2001 or of 2012";
@@ -146,6 +151,7 @@ fn a_key_that_may_be_of_2001_or_of_2012_is_not_guessed() {
 }
 
 #[test]
+#[peers]
 fn a_key_without_a_type_does_not_give_way_to_another_and_generate_names_its_type() {
     let desk = Desk::strict();
     desk.enrol("certified", Key::Gost256, "A");
@@ -157,6 +163,7 @@ fn a_key_without_a_type_does_not_give_way_to_another_and_generate_names_its_type
 }
 
 #[test]
+#[peers]
 fn the_digest_of_the_private_half_tells_the_type() {
     let desk = Desk::strict();
     let _on = desk.switch("private-digest");
@@ -167,6 +174,7 @@ fn the_digest_of_the_private_half_tells_the_type() {
 }
 
 #[test]
+#[peers]
 fn a_token_that_cannot_be_searched_does_not_hide_the_key_on_another() {
     let desk = Desk::strict();
     desk.enrol("key", Key::Gost256, "A");
@@ -180,6 +188,7 @@ fn a_token_that_cannot_be_searched_does_not_hide_the_key_on_another() {
 }
 
 #[test]
+#[peers]
 fn a_token_may_hide_its_keys_without_saying_that_it_needs_a_login() {
     let desk = Desk::strict();
     let uri = desk.enrol("key", Key::Gost256, "A");
@@ -198,6 +207,7 @@ fn a_token_may_hide_its_keys_without_saying_that_it_needs_a_login() {
 }
 
 #[test]
+#[peers]
 fn a_holder_who_declines_is_not_asked_again_nor_a_device_that_fails() {
     require!(Feature::CmsDecrypt);
     let desk = Desk::strict();
@@ -220,6 +230,7 @@ fn a_holder_who_declines_is_not_asked_again_nor_a_device_that_fails() {
 }
 
 #[test]
+#[peers]
 fn a_signature_is_repeated_after_a_lost_login() {
     let desk = Desk::strict();
     let uri = desk.enrol("key", Key::Gost256, "A");

@@ -25,6 +25,8 @@ const TIMES: &str = "GOSTRS_TEST_TIMES";
 thread_local! {
     /// Why the thread's test is being skipped.
     static SKIPPED: RefCell<Option<String>> = const { RefCell::new(None) };
+    /// The name of the thread's test.
+    static NAME: RefCell<String> = const { RefCell::new(String::new()) };
 }
 
 /// Runs the tests that the command line selects.
@@ -89,6 +91,13 @@ pub fn missing(what: &str) -> ! {
     skip(&format!("{what} is missing"))
 }
 
+/// Fails the test unless it belongs to `make test-peers`, since `make test` does not install `what`.
+#[track_caller]
+pub fn assert_in_peers(what: &str) {
+    let is_in_peers = NAME.with_borrow(|name| name.contains("peers::"));
+    assert!(is_in_peers, "a test that needs {what} must have #[peers]");
+}
+
 /// Whether the thread is unwinding from a failure, and not from [`skip`].
 pub fn failing() -> bool {
     std::thread::panicking() && SKIPPED.with_borrow(Option::is_none)
@@ -126,6 +135,7 @@ pub fn for_each_case<T: Cases>(path: &str, body: fn(T)) -> Vec<Trial> {
 
 fn trial(name: String, body: impl FnOnce() + Send + 'static) -> Trial {
     Trial::ignorable_test(name.clone(), move || {
+        NAME.set(name.clone());
         let outcome = timed(&name, || panic::catch_unwind(panic::AssertUnwindSafe(body)));
         match (SKIPPED.take(), outcome) {
             (Some(reason), _) => Ok(Completion::ignored_with(reason)),
