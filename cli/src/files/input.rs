@@ -16,7 +16,8 @@ pub fn standard_input() -> io::Result<File> {
     io::stdin().as_fd().try_clone_to_owned().map(File::from)
 }
 
-/// An open file. It is opened once, since a named pipe gives its content only once.
+/// An open file. It is opened once, since a named pipe gives its content only once. Reading its last
+/// byte fails if it has been written to since.
 pub struct Opened {
     pub input: Input<'static>,
     source: Rc<Source>,
@@ -43,12 +44,6 @@ impl Opened {
     /// Its size, if it is a regular file, which can be read again.
     pub fn size(&self) -> Option<u64> {
         self.source.size()
-    }
-
-    /// Fails if the file has been written to since it was opened. Reading its last byte checks
-    /// that too.
-    pub fn check_unchanged(&self) -> Result<()> {
-        Ok(self.source.check_unchanged()?)
     }
 }
 

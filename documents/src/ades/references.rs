@@ -98,7 +98,12 @@ pub fn check_certificate_references(
     at_hand: &[Certificate],
     budget: &Budget,
 ) -> std::result::Result<(), Finding> {
-    let has_values = signer.unsigned.only(oid::CERTIFICATE_VALUES)?.is_some();
+    let has_values = signer.unsigned.has(oid::CERTIFICATE_VALUES);
+    let carried = items(signer, oid::CERTIFICATE_VALUES)?;
+    let carried: Vec<_> = carried
+        .iter()
+        .flat_map(|one| Certificate::from_der(one.raw))
+        .collect();
     let mut referents = Referents::new(at_hand.iter().map(|one| one.der().into()), budget);
     let mut missing = None;
     for reference in items(signer, oid::CERTIFICATE_REFERENCES)? {
@@ -110,6 +115,15 @@ pub fn check_certificate_references(
             .transpose()?;
         let is_named = |one: &Certificate| id.as_ref().is_none_or(|id| id.names(one));
         match referents.find(&hash)? {
+            // A good copy from elsewhere does not excuse a changed one that the signer carries.
+            Some(index)
+                if id.is_some()
+                    && carried
+                        .iter()
+                        .any(|one| is_named(one) && *one != at_hand[index]) =>
+            {
+                return Err(Mismatch::CertificateReference.into());
+            }
             Some(index) if is_named(&at_hand[index]) => {}
             None if !has_values => {}
             // A root is often left out, and that the user lacks it shows no forgery.

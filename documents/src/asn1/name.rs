@@ -1,6 +1,6 @@
 //! Distinguished names, RFC 5280 section 4.1.2.4.
 
-use super::ber::Value;
+use super::ber::{SET, Value};
 use crate::error::Result;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -49,7 +49,7 @@ impl Name {
             ..Self::default()
         };
         for component in name.items()? {
-            parsed.push(component)?;
+            parsed.push(component.expect(SET)?)?;
         }
         Ok(parsed)
     }

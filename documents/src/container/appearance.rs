@@ -3,7 +3,7 @@
 
 use super::form::Form;
 use super::input::Input;
-use super::{mail, pdf};
+use super::mail;
 use crate::error::Result;
 use memchr::memmem;
 
@@ -21,16 +21,21 @@ pub enum Surroundings {
 const LONGEST_LINE: usize = 48;
 
 impl Surroundings {
-    /// Reads the input once more to find out.
-    pub fn of(input: &mut Input) -> Result<Self> {
-        match Form::of(input)? {
-            Form::Text(_, at) => Self::of_text(input, at),
+    /// Reads an input of this form once more to find out, unless it is a binary message.
+    pub fn of(input: &mut Input, form: &Form) -> Result<Self> {
+        match form {
+            Form::Text(_, at) => Self::of_text(input, *at),
             Form::Mail(boundary) => {
-                let content = mail::parts(input, &boundary)?.content;
-                let start = input.start()?;
-                // Mail programs pass over what stands before the first part. A PDF viewer does not.
-                let before = &start[..start.len().min(content.start as usize)];
-                Ok(if pdf::is_pdf(before) {
+                let content = mail::parts(input, boundary)?.content;
+                // Mail programs pass over what stands outside the parts. Other viewers do not.
+                let mut marks = Marks::default();
+                for range in [0..content.start, content.end..u64::MAX] {
+                    input.stream_to(range, &mut |piece| {
+                        marks.search(piece);
+                        Ok(())
+                    })?;
+                }
+                Ok(if marks.show_a_document() {
                     Self::Other
                 } else {
                     Self::Headers
@@ -56,7 +61,11 @@ impl Surroundings {
         Ok(
             match (is_pem_line(&before, "BEGIN"), is_pem_line(&after, "END")) {
                 (true, true) => Self::Nothing,
-                (false, true) if mail::is_head_of_message(&before) => Self::Headers,
+                (false, true)
+                    if mail::is_head_of_message(&before) && !hides_a_document(&before) =>
+                {
+                    Self::Headers
+                }
                 _ => Self::Other,
             },
         )
@@ -86,12 +95,41 @@ fn is_pem_line(text: &[u8], word: &str) -> bool {
     text.is_empty() || label().is_some_and(fits)
 }
 
-/// Whether the fields of a binary message hold pieces of a PDF or of a ZIP archive, such as an
-/// office document. Viewers search a file for those, wherever they are, and anyone can add them to a
+/// Whether these fields of a message hold pieces of a PDF or of a ZIP archive, such as an office
+/// document. Viewers search a file for those, wherever they are, and anyone can add them to a
 /// signature as a "certificate" or an unsigned attribute.
 pub fn hides_a_document(fields: &[u8]) -> bool {
-    let has = |mark: &[u8]| memmem::find(fields, mark).is_some();
-    // Random bytes hold a mark of four bytes now and then, so one of those alone does not count.
-    let is_archive = has(b"PK\x01\x02") && has(b"PK\x05\x06");
-    has(b"%PDF-") || has(b"endobj") || has(b"startxref") || has(b"endstream") || is_archive
+    let mut marks = Marks::default();
+    marks.search(fields);
+    marks.show_a_document()
+}
+
+/// The marks of those formats that have been seen in bytes that arrive a piece at a time.
+#[derive(Default)]
+struct Marks {
+    has_pdf: bool,
+    has_zip: [bool; 2],
+    /// The end of the last piece, in which a mark may begin.
+    carried: Vec<u8>,
+}
+
+impl Marks {
+    const PDF: [&[u8]; 4] = [b"%PDF-", b"endobj", b"endstream", b"startxref"];
+    /// Random bytes hold a mark of four bytes now and then, so only both of these count.
+    const ZIP: [&[u8]; 2] = [b"PK\x01\x02", b"PK\x05\x06"];
+    const LONGEST: usize = 9;
+
+    fn search(&mut self, piece: &[u8]) {
+        let text = [&self.carried, piece].concat();
+        let has = |mark: &[u8]| memmem::find(&text, mark).is_some();
+        self.has_pdf |= Self::PDF.into_iter().any(has);
+        for (seen, mark) in self.has_zip.iter_mut().zip(Self::ZIP) {
+            *seen |= has(mark);
+        }
+        self.carried = text[text.len().saturating_sub(Self::LONGEST)..].to_vec();
+    }
+
+    fn show_a_document(&self) -> bool {
+        self.has_pdf || self.has_zip == [true; 2]
+    }
 }

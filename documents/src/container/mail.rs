@@ -17,6 +17,8 @@ struct Headers {
     content_types: Vec<String>,
     /// Whether more than white space follows the headers.
     has_body: bool,
+    /// Whether every line is a header. At one that is not, some programs begin the body.
+    is_well_formed: bool,
 }
 
 impl Headers {
@@ -32,7 +34,17 @@ impl Headers {
                 .eq_ignore_ascii_case("content-type")
                 .then(|| value.to_owned())
         };
+        let is_header = |(index, line): (usize, &str)| {
+            let has_name = line.split_once(':').is_some_and(|(name, _)| {
+                !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic())
+            });
+            // A mailbox puts a line of its own before each mail.
+            has_name || index == 0 && line.starts_with("From ")
+        };
+        let begins_at_once = !text.trim_start_matches('\u{feff}').starts_with('\n');
         Some(Self {
+            is_well_formed: begins_at_once
+                && unfolded.split(['\n', '\r']).enumerate().all(is_header),
             content_types: unfolded
                 .split(['\n', '\r'])
                 .filter_map(content_type)
@@ -55,7 +67,9 @@ impl Headers {
 
 /// Whether the text is the headers of a mail or a part whose body is a CMS message, and no more.
 pub fn is_head_of_message(text: &[u8]) -> bool {
-    Headers::parse(text).is_some_and(|headers| headers.announce_cms() && !headers.has_body)
+    Headers::parse(text).is_some_and(|headers| {
+        headers.is_well_formed && headers.announce_cms() && !headers.has_body
+    })
 }
 
 /// Whether the text begins with the headers of a mail of several parts, in which a message is only
@@ -82,6 +96,7 @@ pub fn boundary(start: &[u8]) -> Option<String> {
 /// Whether every mail program would take the same boundary from these headers as [`boundary`].
 fn is_unambiguous(start: &[u8], boundary: &str) -> bool {
     let types = Headers::parse(start)
+        .filter(|headers| headers.is_well_formed)
         .map(|headers| headers.content_types)
         .unwrap_or_default();
     let [value] = &types[..] else {
@@ -155,7 +170,7 @@ pub fn parts(mail: &mut Input, boundary: &str) -> Result<Parts> {
     }
     let part = mail.read_range(part_start..last.min(part_start + WINDOW as u64))?;
     let (offset, _) = armour::find(&part).ok_or(Malformed::MailSignature)?;
-    if part.trim_ascii_start().len() < part.len() || !is_head_of_message(&part[..offset]) {
+    if !is_head_of_message(&part[..offset]) {
         return Err(Malformed::MailSignature.into());
     }
     Ok(Parts {

@@ -37,7 +37,7 @@ pub enum Malformed {
     TimeStamp,
     #[error("the S/MIME message does not have exactly two parts")]
     MailParts,
-    #[error("the S/MIME message states its type or its boundary more than once")]
+    #[error("the S/MIME message's headers can be read in more than one way")]
     MailHeaders,
     #[error("its second part is not a detached signature")]
     MailSignature,

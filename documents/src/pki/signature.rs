@@ -5,7 +5,7 @@
 
 use super::certificate::Certificate;
 use super::digest::Algorithm;
-use crate::asn1::ber::{SEQUENCE, Value, context};
+use crate::asn1::ber::{BITS, SEQUENCE, Value, context};
 use crate::asn1::oid;
 use crate::error::{Error, Malformed, Result, Unsupported};
 use gostrs::ops::catalogue::KEY_TYPES;
@@ -176,11 +176,15 @@ pub fn verify_structure(der: &[u8], signer: &Certificate, known: &[Certificate])
         oid::ED25519 | oid::ED448 => Algorithm::SHA256,
         label => Algorithm::named(label)?,
     };
+    // The first byte of a BIT STRING counts its unused bits, and a signature has none.
+    let [0, value @ ..] = fields.take(BITS)?.body else {
+        return Ok(false);
+    };
     let signature = Signature {
         algorithm,
         digest,
         covered,
-        value: fields.any()?.bits()?,
+        value,
     };
     match signature.verify(signer, known) {
         // Here the label decides, so a key of another type cannot have made the signature.

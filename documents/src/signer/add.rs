@@ -96,10 +96,10 @@ pub fn add(
     output: impl Write,
 ) -> Result<Notes> {
     signature.make_rereadable()?;
-    if addition.replaces_input && Surroundings::of(signature)? != Surroundings::Nothing {
+    let form = Form::of(signature)?;
+    if addition.replaces_input && Surroundings::of(signature, &form)? != Surroundings::Nothing {
         return Err(SigningError::TextAround.into());
     }
-    let form = Form::of(signature)?;
     let message = Message::read(signature, &[signatory.digest()], &mut discard)?.ok();
     let message = message.filter(|_| form.kind() == Some(Kind::Signed));
     let Message {

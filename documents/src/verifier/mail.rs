@@ -9,6 +9,7 @@ use crate::ades::policy::Policy;
 use crate::asn1::kind::Kind;
 use crate::asn1::signed::{SignerInfo, Tail};
 use crate::container::cms::Message;
+use crate::container::form::Form;
 use crate::container::input::Input;
 use crate::container::mail::{self, CanonicalLines};
 use crate::error::{Error, Malformed};
@@ -76,7 +77,7 @@ pub fn check(
     report.findings.push(Finding::MailHeaders);
     check_signers(policy, &message.head, &tail, &digests, report)?;
     match is_shown_as_it_is && !report.signers.is_empty() {
-        true => check_appearance(input, request.naming, report),
+        true => check_appearance(input, &Form::Mail(boundary.into()), request.naming, report),
         false => Ok(()),
     }
 }

@@ -38,6 +38,11 @@ pub fn check(
         })
     };
     let form = Form::of(input)?;
+    if is_shown_as_it_is && naming != Naming::Message && matches!(form, Form::Text(Kind::Signed, _))
+    {
+        // The text around the message is looked at afterwards.
+        input.make_rereadable()?;
+    }
     let looks_like_pdf = pdf::is_pdf(input.start()?);
     let looks_like_other_mail = mail::is_other_mail(input.start()?);
     let mut message = Message::read(input, &[], sink)?.map_err(Finding::OtherMessage)?;
@@ -81,7 +86,7 @@ pub fn check(
     if looks_like_other_mail {
         return Err(Finding::UnsignedText);
     }
-    check_appearance(input, naming, report)
+    check_appearance(input, &form, naming, report)
 }
 
 /// Compares the content that a message holds with the document that came with it, if any did.
@@ -200,13 +205,14 @@ pub fn check_signers(
 /// Says so if a person who opens this message as a document may see text that nobody signed.
 pub fn check_appearance(
     input: &mut Input,
+    form: &Form,
     naming: Naming,
     report: &mut Report,
 ) -> Result<(), Finding> {
     if naming == Naming::Message {
         return Ok(());
     }
-    if input.size()?.is_some() && Surroundings::of(input)? == Surroundings::Other {
+    if Surroundings::of(input, form)? == Surroundings::Other {
         return Err(Finding::UnsignedText);
     }
     report

@@ -82,6 +82,11 @@ fn mail_has_exactly_its_two_parts_for_every_reader() {
     for (old, new) in [
         ("--b--\r\n", format!("--b\r\n{third}")),
         ("--b--\r\n", format!("--b\r\n{third}--b--\r\n")),
+        ("MIME-Version", "\r\nMIME-Version".into()),
+        (
+            "MIME-Version",
+            "Subject: x\r\nPay 900\r\nMIME-Version".into(),
+        ),
         ("epilogue", format!("--b\r\n{third}")),
         ("preamble", format!("preamble\r--b\r{third}")),
         ("preamble\r\n--b", format!("{third}--bb")),
@@ -130,4 +135,36 @@ fn a_message_that_is_one_attachment_among_others_does_not_sign_the_mail() {
     ] {
         assert_outcome(UNSIGNED, &check(&office, file.as_bytes(), naming));
     }
+}
+
+#[test]
+fn mail_that_is_also_a_pdf_or_an_archive_is_not_valid() {
+    let office = Office::new();
+    let mail = mail(&office);
+    for (old, new) in [
+        ("preamble", "%PDF-1.7"),
+        ("epilogue", "1 0 obj (pay 900) endobj"),
+        ("epilogue", "PK\x01\x02 PK\x05\x06"),
+    ] {
+        assert_outcome(
+            UNSIGNED,
+            &check(&office, mail.replace(old, new).as_bytes(), Naming::Mail),
+        );
+    }
+}
+
+#[test]
+fn text_around_a_message_is_seen_in_a_stream_too() {
+    let office = Office::new();
+    let text = openssl::base64::encode_block(&office.plain().der());
+    let verifier = office.verifier([]).build();
+    assert_outcome(VALID, &verifier.verify(Input::stream(text.as_bytes())));
+    assert_outcome(
+        VALID,
+        &verifier.verify(Input::stream(&office.plain().der()[..])),
+    );
+    assert_outcome(
+        UNSIGNED,
+        &verifier.verify(Input::stream(format!("Pay 900.\n{text}").as_bytes())),
+    );
 }

@@ -42,6 +42,9 @@ fn pem(label: &str, der: &[u8]) -> String {
     )
 }
 
+/// libcrypto's `crl_crldp_check` departs from RFC 5280 for a distribution point that has reasons or
+/// lacks a name, so the cases have neither; `revocation` tests those by the RFC.
+///
 /// Each case has its own CA, so that one run of `openssl verify` judges them all.
 #[test]
 fn we_and_libcrypto_agree_on_which_crls_show_a_certificate_good() {
@@ -66,12 +69,8 @@ fn we_and_libcrypto_agree_on_which_crls_show_a_certificate_good() {
         let is_indirect = random.below(3) == 0;
         let point = |random: &mut Seeded| {
             let crl_issuer = Vec::from_iter(is_indirect.then(|| directory(&publisher)));
-            let name = random.pick(usize::from(is_indirect), &names);
-            seq(&[
-                name,
-                random.pick(6, &halves(0x81)),
-                optional(0xa2, &crl_issuer),
-            ])
+            let name = random.pick(0, &names);
+            seq(&[name, optional(0xa2, &crl_issuer)])
         };
         let mut draft = if random.below(4) == 0 {
             authority("Signer")
@@ -157,7 +156,7 @@ fn we_and_libcrypto_agree_on_which_crls_show_a_certificate_good() {
     ] {
         fs::write(folder.path().join(file), text).unwrap();
     }
-    let options = "verify -crl_check_all -extended_crl -trusted root -untrusted cas -CRLfile lists";
+    let options = "verify -crl_check_all -extended_crl -no-CApath -no-CAstore -CAfile root -untrusted cas -CRLfile lists";
     let mut openssl = Command::new("openssl");
     openssl
         .current_dir(&folder)

@@ -193,3 +193,31 @@ fn a_stranger_s_addresses_are_not_followed() {
     );
     assert!(online(outcome, &office, signer.message(&[&stranger]), &[]).is_empty());
 }
+
+#[test]
+fn evidence_from_after_the_stamp_stands_in_only_if_the_issuer_is_silent() {
+    let office = Office::new();
+    let ca = &office.ca;
+    let signer = person("Signer").with(points("2.5.29.31", &["crl"])).by(ca);
+    let tsa = person("TSA")
+        .with(purposes(&[STAMPING]))
+        .with(points("2.5.29.31", &["root"]))
+        .by(&office.root);
+    let of_root = ("root", office.root.crl().der());
+    let message = || {
+        signer
+            .message(&[ca])
+            .stamped(&tsa, -100)
+            .crl(ca.crl().span(-99, -92))
+    };
+    let backdated = ca
+        .crl()
+        .revoke(&signer, -50, &[extension("2.5.29.24", time(-150))]);
+    online(
+        REVOKED,
+        &office,
+        message(),
+        &[("crl", backdated.der()), of_root.clone()],
+    );
+    online(VALID, &office, message(), &[of_root]);
+}

@@ -225,6 +225,8 @@ impl Party {
             name: self.name.clone(),
             subject,
             day: 0,
+            produced: None,
+            copies: 1,
             revoked: None,
             extensions: Vec::new(),
         }
@@ -342,6 +344,9 @@ pub struct Answer<'a> {
     pub name: Der,
     pub subject: &'a Party,
     pub day: i64,
+    /// The day of `producedAt`, if that is another.
+    pub produced: Option<i64>,
+    pub copies: usize,
     /// The day and the reason.
     pub revoked: Option<(i64, u8)>,
     pub extensions: Vec<Der>,
@@ -381,7 +386,11 @@ impl Answer<'_> {
             &Vec::from_iter((!self.extensions.is_empty()).then(|| seq(&self.extensions))),
         );
         let single = seq(&[id, status, time(self.day), extensions]);
-        let body = seq(&[tlv(0xa1, &[self.name]), time(self.day), seq(&[single])]);
+        let body = seq(&[
+            tlv(0xa1, &[self.name]),
+            time(self.produced.unwrap_or(self.day)),
+            seq(&vec![single; self.copies]),
+        ]);
         let basic = self.responder.signed(
             body,
             &[tlv(0xa0, &[seq(std::slice::from_ref(&self.responder.der))])],

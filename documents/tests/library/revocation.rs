@@ -361,3 +361,183 @@ fn adobe_s_signed_attribute_is_evidence() {
         );
     }
 }
+
+#[test]
+fn no_key_answers_for_itself() {
+    let office = Office::new();
+    let Office {
+        root, ca, signer, ..
+    } = &office;
+    let strict = || office.verifier([]).require_revocation();
+    let in_the_root_s_name = authority("Root").by(ca);
+    expect(
+        UNCHECKED,
+        strict(),
+        signer
+            .message(&[ca, &in_the_root_s_name])
+            .crl(ca.crl())
+            .crl(in_the_root_s_name.crl()),
+    );
+    let responder = person("Responder").with(purposes(&[RESPONDING])).by(ca);
+    expect(
+        UNCHECKED,
+        strict(),
+        responder
+            .message(&[ca])
+            .crl(root.crl())
+            .response(responder.answer(&responder)),
+    );
+    let crl_key = person("CA").usage(0x82).by(ca);
+    expect(
+        UNCHECKED,
+        strict(),
+        crl_key.message(&[ca]).crl(root.crl()).crl(crl_key.crl()),
+    );
+}
+
+#[test]
+fn a_responder_or_a_crl_key_has_a_sound_certificate_and_speaks_only_until_its_end() {
+    let office = Office::new();
+    let Office {
+        root, ca, signer, ..
+    } = &office;
+    let strict = || office.verifier([root.crl()]).require_revocation();
+    let responder = || person("Responder").with(purposes(&[RESPONDING]));
+    let exempt = responder()
+        .with(critical("1.3.6.1.5.5.7.48.1.5", vec![5, 0]))
+        .by(ca);
+    expect(
+        VALID,
+        strict(),
+        office.plain().response(exempt.answer(signer)),
+    );
+    for unsound in [
+        responder().with(unknown_critical()).by(ca),
+        responder().usage(0x20).by(ca),
+    ] {
+        expect(
+            UNCHECKED,
+            strict(),
+            office.plain().response(unsound.answer(signer)),
+        );
+    }
+    let expired = responder().span(-900, -800).by(ca);
+    expect(
+        UNCHECKED,
+        strict(),
+        office.plain().response(Answer {
+            produced: Some(-850),
+            ..expired.answer(signer)
+        }),
+    );
+    let old_key = authority("CA").span(-900, -800).by(root);
+    expect(
+        UNCHECKED,
+        strict(),
+        signer
+            .message(&[ca, &old_key])
+            .crl(old_key.crl().span(-850, 7)),
+    );
+}
+
+#[test]
+fn a_later_hold_in_one_partition_does_not_answer_for_the_others() {
+    let office = Office::new();
+    let stamped = || office.plain().stamped(&office.tsa, -100);
+    let strict = || office.verifier([office.root.crl()]).require_revocation();
+    let held = || office.ca.crl().revoke(&office.signer, -50, &[reason(HOLD)]);
+    expect(VALID, strict(), stamped().crl(held()));
+    expect(
+        UNCHECKED,
+        strict(),
+        stamped().crl(held().scope(&[bytes(0x83, [1, 0x02])])),
+    );
+    expect(
+        UNCHECKED,
+        strict(),
+        stamped().crl(held().number(2).delta_of(1)),
+    );
+}
+
+#[test]
+fn a_signature_with_unused_bits_is_no_signature() {
+    let office = Office::new();
+    let mut list = office.ca.crl().der();
+    let algorithm = oid("1.2.840.10045.4.3.2");
+    let last = list
+        .windows(algorithm.len())
+        .rposition(|window| window == algorithm)
+        .unwrap();
+    list[last + algorithm.len() + 2] = 1;
+    expect(
+        UNCHECKED,
+        office
+            .verifier([])
+            .crls([gostrs_documents::Crl::from_der(&list).unwrap()]),
+        office.plain(),
+    );
+}
+
+#[test]
+fn a_flood_of_answers_is_refused_by_the_limit() {
+    let office = Office::new();
+    let hold = |day| Answer {
+        copies: 1024,
+        ..office.ca.answer(&office.signer).on(day).revoked(-30, HOLD)
+    };
+    let flooded = (-9..0).fold(office.plain(), |message, day| message.response(hold(day)));
+    let report = expect(REVOKED, office.verifier([]), flooded);
+    assert!(
+        report.signers[0]
+            .findings
+            .iter()
+            .any(|one| one.code() == Some("LIMIT_EXCEEDED"))
+    );
+}
+
+/// RFC 5280 section 6.3.3, steps (b) and (d).
+#[test]
+fn a_distribution_point_s_reasons_and_crl_issuer_bound_what_its_crl_shows() {
+    let office = Office::new();
+    let Office { root, ca, .. } = &office;
+    let at = |points: &[Der]| extension("2.5.29.31", seq(points));
+    let named = |text| point_name(uri(text));
+    let halves = [
+        seq(&[named("urn:a"), bytes(0x81, [5, 0x60])]),
+        seq(&[named("urn:b"), bytes(0x81, [7, 0x1f, 0x80])]),
+    ];
+    let signer = person("Signer").with(at(&halves)).by(ca);
+    let part = |text| ca.crl().scope(&[named(text)]);
+    expect(
+        VALID,
+        office.verifier([part("urn:a"), part("urn:b")]),
+        signer.message(&[ca]),
+    );
+    expect(
+        UNCHECKED,
+        office.verifier([part("urn:a"), part("urn:c")]),
+        signer.message(&[ca]),
+    );
+
+    // The publisher's own certificate is covered only by the CRL that it signs.
+    let published = || at(&[seq(&[tlv(0xa2, &[tlv(0xa4, &[name("Publisher")])])])]);
+    let publisher = person("Publisher").usage(0x02).with(published()).by(ca);
+    let signer = person("Signer").with(published()).by(ca);
+    let check = |outcome, fields: &[Der]| {
+        expect(
+            outcome,
+            office
+                .verifier([root.crl(), publisher.crl().scope(fields)])
+                .require_revocation(),
+            signer.message(&[ca, &publisher]),
+        );
+    };
+    let indirect = || bytes(0x84, [0xff]);
+    check(VALID, &[indirect()]);
+    check(
+        VALID,
+        &[point_name(tlv(0xa4, &[name("Publisher")])), indirect()],
+    );
+    check(UNCHECKED, &[named("urn:a"), indirect()]);
+    check(UNCHECKED, &[bytes(0x81, [0xff])]);
+}

@@ -197,12 +197,14 @@ fn the_report_names_a_qualified_signer() {
 report = json.load(sys.stdin)
 first, second = report["files"]
 signer, = first["signers"]
+assert (first["intact"], signer["intact"], second["intact"]) == (True, True, None)
+assert (first["codes"], signer["codes"], second["codes"]) == ([], [], ["NOT_CHECKED"])
 assert signer["name"].endswith("Банк\u202e\x9b")
 print(report["verdict"], first["verdict"], second["verdict"], first["size"], *sorted(first))
 print(signer["inn"], signer["level"], signer["proven_time"], signer["revocation"], *sorted(signer))"#;
     dir.tool("python3", "-c").arg(script).stdin(json.stdout).ok().gives(
-        "unreadable valid unreadable 265 document file notes problems signature signers size verdict\n\
-         500100732259 BES None not checked claimed_time countersigners email inn innle issuer judged_at level name \
+        "unreadable valid unreadable 265 codes document file intact notes problems signature signers size verdict\n\
+         500100732259 BES None not checked claimed_time codes countersigners email inn innle intact issuer judged_at level name \
          not_after not_before notes ogrn ogrnip organisation person problems proven_by proven_time revocation \
          revocation_source revocation_time root serial snils title verdict\n",
     );

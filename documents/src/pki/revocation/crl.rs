@@ -1,7 +1,7 @@
 //! Certificate revocation lists, RFC 5280 section 5.
 
 use super::scope::{DistributionPoint, Scope};
-use super::status::{Claim, CrlNumber, Entry, Flaw};
+use super::status::{Claim, CrlNumber, Entry, Flaw, Reasons};
 use crate::asn1::ber::{
     BITS, ENUMERATED, Fields, GENERALIZED_TIME, INTEGER, SEQUENCE, UTC_TIME, Value, context,
     primitive,
@@ -35,6 +35,9 @@ const UNDERSTOOD_IN_ENTRY: [&str; 4] = [
     oid::REASON_CODE,
     oid::CERTIFICATE_ISSUER,
 ];
+
+/// The most entries with one serial number. Only an indirect CRL has a reason for more than one.
+const MAX_SAME_SERIAL: usize = 64;
 
 /// A certificate revocation list. A clone shares the parsed data.
 #[derive(Clone)]
@@ -203,6 +206,9 @@ impl Crl {
         let same_serial = index.by_serial[first..]
             .iter()
             .take_while(|offset| self.serial_at(**offset) == serial);
+        if same_serial.clone().nth(MAX_SAME_SERIAL).is_some() {
+            return Err(Flaw::Malformed);
+        }
         let is_of_its_issuer = |offset: &&usize| {
             let changes = index.issuers.partition_point(|(from, _)| from <= offset);
             match index.issuers[..changes].last() {
@@ -221,10 +227,20 @@ impl Crl {
             .min_by_key(|entry| (entry.is_removal(), entry.is_hold(), entry.since)))
     }
 
+    /// The reasons for which the list covers a certificate that has these distribution points.
+    pub(super) fn reasons_for(
+        &self,
+        subject: &Certificate,
+        points: &[DistributionPoint],
+    ) -> Reasons {
+        self.index().map_or(0, |index| {
+            index.scope.reasons_for(subject, points, self.issuer())
+        })
+    }
+
     /// What the list claims of a certificate for which it has no entry.
-    pub(super) fn silence(&self, subject: &Certificate, points: &[DistributionPoint]) -> Claim {
+    pub(super) fn silence(&self) -> Claim {
         self.index().map_or(Claim::None, |index| Claim::NotRevoked {
-            reasons: index.scope.reasons_for(subject, points, self.issuer()),
             next_update: self.next_update(),
             keeps_expired_from: index.keeps_expired_from,
         })

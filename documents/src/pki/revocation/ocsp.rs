@@ -4,7 +4,7 @@
 //! already been checked, so the fields are read here.
 
 use super::crl;
-use super::status::{ALL_REASONS, Claim, Flaw};
+use super::status::{Claim, Flaw};
 use crate::asn1::ber::{BITS, ENUMERATED, OCTETS, SEQUENCE, Value, context, primitive};
 use crate::asn1::extension::Extensions;
 use crate::asn1::name::Name;
@@ -176,7 +176,6 @@ fn read_answer(answer: Value, of_response: &Extensions) -> Result<Answer> {
                 .get(oid::OCSP_ARCHIVE_CUTOFF)?
                 .or(of_response.get(oid::OCSP_ARCHIVE_CUTOFF)?);
             Claim::NotRevoked {
-                reasons: ALL_REASONS,
                 next_update,
                 keeps_expired_from: cutoff.map(Value::time).transpose()?,
             }

@@ -187,6 +187,10 @@ pub struct Statement {
     pub issued: Timestamp,
     /// The CRL number, which orders CRLs of the same second.
     pub number: Option<CrlNumber>,
+    /// The reasons for revocation that the evidence covers for this certificate.
+    pub reasons: Reasons,
+    /// When the certificate of its responder or separate CRL key ends.
+    pub signer_end: Option<Timestamp>,
     pub claim: Claim,
     /// What keeps the claim from being relied on.
     pub flaw: Option<Flaw>,
@@ -196,8 +200,6 @@ pub struct Statement {
 pub enum Claim {
     Revoked(Entry),
     NotRevoked {
-        /// The reasons for which the certificate would have been listed.
-        reasons: Reasons,
         next_update: Option<Timestamp>,
         /// Certificates that expired at or after this time are still listed.
         keeps_expired_from: Option<Timestamp>,

@@ -38,8 +38,8 @@ pub fn weigh(statements: &[Statement], subject: &Certificate, moment: Moment) ->
     for statement in statements {
         match (flaw_at(statement, subject, moment), statement.claim) {
             (Some(flaw), _) => flawed.push((statement, flaw)),
-            (None, Claim::NotRevoked { reasons, .. }) => {
-                covered |= reasons;
+            (None, Claim::NotRevoked { .. }) => {
+                covered |= statement.reasons;
                 current.push(statement);
             }
             (None, _) => {}
@@ -50,6 +50,10 @@ pub fn weigh(statements: &[Statement], subject: &Certificate, moment: Moment) ->
         .copied()
         .max_by_key(|one| (one.issued, one.source));
     let good = newest.filter(|_| covered == ALL_REASONS);
+    // A hold may be followed by a revocation that counts from an earlier date, and that only
+    // another part of a partitioned CRL would list.
+    let is_on_hold = gravest.is_some_and(|(_, entry)| entry.is_hold());
+    let later = later.filter(|(basis, _)| !is_on_hold || covered | basis.reasons == ALL_REASONS);
     let answer = later.or(good.map(|one| {
         (
             one,
@@ -118,7 +122,7 @@ fn standing_entry(
         // What the signer enclosed never hides what the user gave.
         let may_overrule = other.origin == Origin::User || statement.origin == Origin::Enclosed;
         let would_list_a_hold =
-            matches!(other.claim, Claim::NotRevoked { reasons, .. } if reasons & HOLD != 0);
+            matches!(other.claim, Claim::NotRevoked { .. }) && other.reasons & HOLD != 0;
         is_newer
             && may_overrule
             && would_list_a_hold
@@ -131,12 +135,7 @@ fn standing_entry(
 /// Why a statement says nothing about this moment, if it does not.
 fn flaw_at(statement: &Statement, subject: &Certificate, moment: Moment) -> Option<Flaw> {
     let flaw = statement.flaw.clone();
-    let Claim::NotRevoked {
-        reasons,
-        next_update,
-        ..
-    } = statement.claim
-    else {
+    let Claim::NotRevoked { next_update, .. } = statement.claim else {
         return flaw;
     };
     let is_overdue = match next_update {
@@ -145,8 +144,11 @@ fn flaw_at(statement: &Statement, subject: &Certificate, moment: Moment) -> Opti
     };
     (is_after_expiry(statement, subject).then_some(Flaw::AfterExpiry))
         .or(flaw)
-        .or((reasons == 0).then_some(Flaw::Partial))
-        .or(is_overdue.then_some(Flaw::OutOfDate))
+        .or((statement.reasons == 0).then_some(Flaw::Partial))
+        .or(
+            (is_overdue || statement.signer_end.is_some_and(|end| moment.time > end))
+                .then_some(Flaw::OutOfDate),
+        )
 }
 
 /// Whether the certificate may be missing from the statement only because it has expired.
