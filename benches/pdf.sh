@@ -26,7 +26,7 @@ race() {
 
 echo "| Verify | \`gostrs\`, s | pyHanko, s | Ratio | Target |"
 echo '|---|--:|--:|--:|---|'
-quietly "${pyhanko[@]}" seeded 120
+quietly "${pyhanko[@]}" seeded 60
 mapfile -t valid < <(sed -n 's/ 0$//p' log)
 race 'One small PDF' "${valid[0]}"
 race "${#valid[@]} small PDFs, most with later revisions" "${valid[@]}"

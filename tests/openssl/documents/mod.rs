@@ -14,6 +14,7 @@ mod frame;
 mod limits;
 mod manual;
 mod pdf;
+mod pdf_peers;
 mod pdf_revisions;
 mod revocation;
 mod show;
