@@ -146,6 +146,7 @@ fn keys_cross_to_and_from_the_engine_unchanged() {
 
 /// Scripts search this text. The private key 1 shows that no leading zeros are printed.
 #[test]
+#[peers]
 fn the_text_form_is_the_engines_on_every_curve() {
     require!(Peer::Engine);
     let dir = Scratch::new();

@@ -70,6 +70,7 @@ fn the_key_is_encrypted_and_private_and_the_engine_reads_it() {
 }
 
 #[test]
+#[peers]
 fn a_gost_cipher_protects_the_output_if_asked() {
     require!(Corpus, Peer::Engine);
     let dir = Scratch::new();
@@ -98,6 +99,7 @@ fn a_gost_cipher_protects_the_output_if_asked() {
 }
 
 #[test]
+#[peers]
 fn every_salt_has_32_bytes_and_streebog_no_parameters() {
     let dir = party();
     for cipher in ["aes", "kuznyechik"] {

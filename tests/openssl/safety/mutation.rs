@@ -91,6 +91,7 @@ fn certificates() {
 }
 
 #[test]
+#[peers]
 fn signed_messages() {
     require!(Feature::CmsSign, Feature::ReadPkcs7);
     let dir = Scratch::new();
@@ -115,6 +116,7 @@ fn envelope_with_a_mac(kind: &str, cipher: &str, readers: &[&str]) {
 }
 
 #[test]
+#[peers]
 fn key_transport_with_a_mac() {
     let smime = DECRYPT.replace("cms", "smime");
     envelope_with_a_mac(TRANSPORT, "-kuznyechik-ctr-acpkm-omac", &[DECRYPT, &smime]);
