@@ -1,5 +1,6 @@
 //! The command line: its definition, and what is printed when it is wrong.
 
+use crate::language::Language;
 use crate::terminal::{Stream, escaped};
 use crate::{convert, decrypt, doctor, encrypt, manual, setup, show, sign, token, verify};
 use clap::error::ContextValue;
@@ -14,6 +15,9 @@ pub struct Cli {
     /// The module, if it is not the one that came with this command
     #[arg(long, value_name = "FILE", global = true)]
     pub module: Option<PathBuf>,
+    /// The language for documents; by default the locale's on a terminal, and English in a pipe
+    #[arg(long, value_name = "LANG", global = true)]
+    pub lang: Option<Language>,
     #[command(subcommand)]
     pub command: Command,
 }

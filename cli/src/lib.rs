@@ -13,6 +13,7 @@ mod encrypt;
 mod failure;
 mod files;
 mod keys;
+mod language;
 mod manual;
 mod module;
 mod net;
@@ -56,6 +57,7 @@ pub fn main() -> ExitCode {
             );
         }
     };
+    language::choose(cli.lang);
     let module = cli.module.as_deref();
     match cli.command {
         Command::Sign(args) => judged(args.run(module)),

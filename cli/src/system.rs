@@ -455,3 +455,13 @@ pub fn offered_suites(client: &SslRef) -> Vec<&'static str> {
         names
     }
 }
+
+/// By how many seconds the local time is ahead of UTC at this Unix time, or 0 if that is unknown.
+pub fn local_offset(time: i64) -> i32 {
+    let time = time as libc::time_t;
+    let mut parts = std::mem::MaybeUninit::<libc::tm>::uninit();
+    // SAFETY: both pointers are to live values of the right types, and the result is null or points
+    // to `parts`, filled in. The environment is changed only before any thread is started.
+    let local = unsafe { libc::localtime_r(&time, parts.as_mut_ptr()).as_ref() };
+    local.map_or(0, |local| local.tm_gmtoff as i32)
+}
