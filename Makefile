@@ -59,6 +59,7 @@ lint: lint-tools
 	git ls-files '*.py' | xargs $(PYTHON_TOOLS)/ruff check
 	git ls-files '*.py' | xargs $(PYTHON_TOOLS)/ruff format --check
 	git ls-files '*.py' | grep -vE '(^|/)tests/' | xargs $(PYTHON_TOOLS)/mypy --strict --cache-dir target/mypy
+	python3 -B scripts/import_cycles.py documents/src cli/src
 	$(CARGO) clippy --all-targets -- -D warnings
 	CARGO='$(CARGO)' scripts/licences --check
 

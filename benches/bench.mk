@@ -26,7 +26,7 @@ bench-packages: all
 
 bench: $(BENCH_PROGRAMS) $(BENCH)/rustcrypto
 	@benches/compare.sh "$$ROWS" "$$ROUNDS"
-	@[ -n "$$ROWS" ] || { echo; benches/documents.sh speed; }
+	@[ -n "$$ROWS" ] || { echo; benches/documents.sh speed; echo; benches/documents.sh cores; }
 	@[ -n "$$ROWS" ] || { echo; $(MAKE) --no-print-directory bench-pdf; }
 	@[ -n "$$ROWS" ] || benches/parsing.sh
 
@@ -41,4 +41,4 @@ bench-stream bench-handshakes bench-growth: bench-%: bench-packages
 	@benches/$*.sh
 
 bench-documents: bench-packages
-	@benches/documents.sh speed && echo && benches/documents.sh memory
+	@benches/documents.sh speed && echo && benches/documents.sh cores && echo && benches/documents.sh memory

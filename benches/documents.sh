@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The gostrs command against `openssl cms` with the gostrs module, and its peak memory.
-# Usage: documents.sh speed | memory [MEGABYTES]
+# Usage: documents.sh speed | cores | memory [MEGABYTES]
 # shellcheck source=benches/lib.sh
 source "$(dirname "$0")/lib.sh"
 
@@ -52,6 +52,39 @@ speed() {
     race 'Verify 1,000 signatures of one signer' 10 our_verify their_verify
 }
 
+# on_cores LIST ARGUMENTS...: the best wall time of five runs of the command on these cores.
+on_cores() {
+    local _
+    for _ in 1 2 3 4 5; do
+        [[ $2 != sign ]] || find . -name '*.sig' -delete
+        seconds wall taskset -c "$1" "$gostrs" "${@:2}"
+    done | sort -n | sed -n 1p
+}
+
+# Many small files on a RAM disk, on one core and on two.
+cores() {
+    local folder name words job one two mb documents=({1..10000})
+    folder=$(mktemp -d -p /dev/shm)
+    trap 'rm -rf "$folder"; clean_up' EXIT
+    cp leaf.key leaf.crt gost.crt "$folder"
+    cd "$folder"
+    for name in "${documents[@]}"; do echo "$name" >"$name"; done
+    echo '| 10,000 small files | One core, s | Two cores, s | Ratio | Target |'
+    echo '|---|--:|--:|--:|---|'
+    for words in "sign ${key[*]}" 'verify --trust gost.crt'; do
+        read -ra job <<<"$words"
+        one=$(on_cores 0 "${job[@]}" "${documents[@]}")
+        two=$(on_cores 0,1 "${job[@]}" "${documents[@]}")
+        echo "| \`${job[0]}\` | $(calc %.2f "$one") | $(calc %.2f "$two") | $(calc %.2fx "$one / $two") | 1.7x: $(verdict "$one / $two >= 1.7") |"
+    done
+    watched json verify --json --trust gost.crt "${documents[@]}" >/dev/null
+    mb=$(calc %.1f "$(<json.peak) * 1024 / 1e6")
+    echo
+    echo "\`verify --json\` on them peaks at $mb MB. Under 40 MB: $(verdict "$mb < 40")."
+    rm -rf "$folder"
+    trap clean_up EXIT
+}
+
 # watched ROW ARGUMENTS...: runs the command, and leaves its peak size in the file ROW.peak.
 watched() {
     /usr/bin/time -o "$1.peak" -f %M "$gostrs" "${@:2}" 2>"$1.log" || die "$1 failed: $(<"$1.log")"
@@ -79,6 +112,7 @@ memory() {
 
 case ${1-} in
 speed) speed ;;
+cores) cores ;;
 memory) memory "${2:-5000}" ;;
-*) die 'expected speed or memory' ;;
+*) die 'expected speed, cores or memory' ;;
 esac

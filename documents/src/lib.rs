@@ -75,10 +75,3 @@ pub use report::{Finding, Report};
 pub use signer::{Addition, Encoding, Signer, Warning};
 pub use verdict::Verdict;
 pub use verifier::{Naming, Request, Verifier, VerifierBuilder};
-
-/// The parsers that the fuzzer drives. They are not a part of the library's interface.
-#[doc(hidden)]
-pub mod fuzzing {
-    pub use crate::container::mail::{Parts as MailParts, boundary, parts as mail_parts};
-    pub use crate::container::pdf;
-}

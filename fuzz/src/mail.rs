@@ -1,7 +1,7 @@
 //! The reader of signed mail. The parts that it reports must lie in the file, in their order.
 
 use gostrs_documents::Input;
-use gostrs_documents::fuzzing::{MailParts, boundary, mail_parts};
+use gostrs_documents::internals::mail::{Parts as MailParts, boundary, parts as mail_parts};
 
 pub fn seeds() -> Vec<Vec<u8>> {
     let mail = "Content-Type: multipart/signed;\n boundary=\"b\"\n\n--b\ntext\n--b\n\n\

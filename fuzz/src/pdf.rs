@@ -8,7 +8,7 @@
 mod builder;
 
 use builder::{Builder, CATALOG, PAGE, SECOND_FIELD, TEXT_FIELD, signature, stream, with};
-use gostrs_documents::fuzzing::pdf::{self, Class, Pdf};
+use gostrs_documents::internals::pdf::{self, Class, Pdf};
 use std::io::Cursor;
 
 /// What the signed page says. No script may bring it along.

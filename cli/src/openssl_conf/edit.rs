@@ -3,8 +3,9 @@
 //! A section can be opened again and a later line wins, so no line that is already there, in the
 //! file or in one that it includes, has to change.
 
+use super::model::{Config, DEFAULT_SECTION, Entry, Error, File, Surroundings};
+use super::parse;
 use super::syntax::{escape, quote, trim};
-use super::{Config, DEFAULT_SECTION, Entry, Error, File, Surroundings, parse};
 
 const BEGIN: &str = "# BEGIN gostrs: `gostrs setup --undo` removes these lines.";
 const END: &str = "# END gostrs";

@@ -1,7 +1,7 @@
 //! Reads a config line by line, with its variables, pragmas and included files.
 
+use super::model::{Config, DEFAULT_SECTION, Entry, Error, File, LIMIT, Place, Surroundings};
 use super::syntax::{self, show, skip_space, split_name, trim};
-use super::{Config, DEFAULT_SECTION, Entry, Error, File, LIMIT, Place, Surroundings};
 use std::rc::Rc;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -23,18 +23,21 @@ struct Parser<'a> {
     include_folder: Option<Vec<u8>>,
 }
 
-pub(super) fn parse(file: &File, surroundings: &dyn Surroundings) -> Result<Config, Error> {
-    let mut parser = Parser {
-        config: Config::default(),
-        surroundings,
-        budget: LIMIT,
-        dollars_in_names: false,
-        absolute_includes: false,
-        include_folder: None,
-    };
-    parser.open(DEFAULT_SECTION.into());
-    parser.file(file, 0)?;
-    Ok(parser.config)
+impl Config {
+    /// Reads a config.
+    pub fn parse(file: &File, surroundings: &dyn Surroundings) -> Result<Self, Error> {
+        let mut parser = Parser {
+            config: Config::default(),
+            surroundings,
+            budget: LIMIT,
+            dollars_in_names: false,
+            absolute_includes: false,
+            include_folder: None,
+        };
+        parser.open(DEFAULT_SECTION.into());
+        parser.file(file, 0)?;
+        Ok(parser.config)
+    }
 }
 
 /// Refuses the ways of saving a text that OpenSSL misreads or rejects without saying why.

@@ -13,6 +13,7 @@ mod forms;
 mod frame;
 mod limits;
 mod manual;
+mod many;
 mod pdf;
 mod pdf_peers;
 mod pdf_revisions;
