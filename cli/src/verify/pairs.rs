@@ -138,6 +138,10 @@ fn naming(file: &Path) -> Naming {
         Naming::Message
     } else if ends_in(&["eml"]) {
         Naming::Mail
+    } else if ends_in(&[
+        "htm", "html", "xhtml", "shtml", "mht", "svg", "md", "rtf", "doc", "xls",
+    ]) {
+        Naming::Markup
     } else {
         Naming::Document
     }

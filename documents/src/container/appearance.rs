@@ -62,7 +62,7 @@ impl Surroundings {
             match (is_pem_line(&before, "BEGIN"), is_pem_line(&after, "END")) {
                 (true, true) => Self::Nothing,
                 (false, true)
-                    if mail::is_head_of_message(&before) && !hides_a_document(&before) =>
+                    if mail::is_head_of_message(&before) && !hides_a_document(&[&before]) =>
                 {
                     Self::Headers
                 }
@@ -98,9 +98,9 @@ fn is_pem_line(text: &[u8], word: &str) -> bool {
 /// Whether these fields of a message hold pieces of a PDF or of a ZIP archive, such as an office
 /// document. Viewers search a file for those, wherever they are, and anyone can add them to a
 /// signature as a "certificate" or an unsigned attribute.
-pub fn hides_a_document(fields: &[u8]) -> bool {
+pub fn hides_a_document(fields: &[&[u8]]) -> bool {
     let mut marks = Marks::default();
-    marks.search(fields);
+    fields.iter().for_each(|piece| marks.search(piece));
     marks.show_a_document()
 }
 

@@ -1,5 +1,6 @@
 //! A signed or digested CMS message, read in one pass.
 
+use super::appearance::hides_a_document;
 use super::form::open_message;
 use super::input::{ALL, Input};
 use crate::asn1::ber::{Fields, OCTETS};
@@ -20,6 +21,11 @@ pub struct Message {
 }
 
 impl Message {
+    /// Whether the fields around the content, which anyone can add to, hold another document.
+    pub fn hides_a_document(&self) -> bool {
+        hides_a_document(&[&self.head.fields, &self.tail])
+    }
+
     /// Reads a message, and gives its content to `sink`. The content is hashed by the digests that
     /// the message announces, and by `more`. A message of another kind is left unread, and that
     /// kind is the inner error.

@@ -58,10 +58,14 @@ impl Headers {
         let [value] = &self.content_types[..] else {
             return false;
         };
-        let media_type = value.trim_start().to_lowercase();
-        ["application/pkcs7-", "application/x-pkcs7-"]
-            .iter()
-            .any(|cms| media_type.starts_with(cms))
+        let media_type = value
+            .split(';')
+            .next()
+            .unwrap_or_default()
+            .trim()
+            .to_lowercase();
+        let subtype = media_type.strip_prefix("application/").unwrap_or_default();
+        ["pkcs7-mime", "pkcs7-signature"].contains(&subtype.strip_prefix("x-").unwrap_or(subtype))
     }
 }
 
@@ -81,6 +85,15 @@ pub fn is_other_mail(start: &[u8]) -> bool {
 
 /// The boundary between the parts, if the text begins with the headers of a clear-signed message.
 pub fn boundary(start: &[u8]) -> Option<String> {
+    boundary_parameter(start).map(|value| unquoted(&value).unwrap_or(&value).into())
+}
+
+fn unquoted(value: &str) -> Option<&str> {
+    value.strip_prefix('"')?.strip_suffix('"')
+}
+
+/// The boundary as it is written, with any quotes.
+fn boundary_parameter(start: &[u8]) -> Option<String> {
     let headers = Headers::parse(start)?;
     let mut parameters = headers.content_types.first()?.split(';').map(str::trim);
     parameters
@@ -89,7 +102,7 @@ pub fn boundary(start: &[u8]) -> Option<String> {
     parameters.find_map(|parameter| {
         let (name, value) = parameter.split_once('=')?;
         let is_boundary = name.trim().eq_ignore_ascii_case("boundary");
-        is_boundary.then(|| value.trim().trim_matches('"').into())
+        is_boundary.then(|| value.trim().into())
     })
 }
 
@@ -102,14 +115,11 @@ fn is_unambiguous(start: &[u8], boundary: &str) -> bool {
     let [value] = &types[..] else {
         return false;
     };
-    // The characters of RFC 2046 section 5.1.1. Parentheses begin a comment outside quotes, and
-    // `=?` begins an encoded word, which some programs decode.
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "'+_,-./:=? ".contains(letter);
-    let is_quoted = value.contains(&format!("\"{boundary}\""));
-    let is_allowed = |letter: char| match is_quoted {
-        true => is_plain(letter) || "()".contains(letter),
-        false => is_plain(letter) && letter != ' ',
-    };
+    // The characters of RFC 2046 section 5.1.1. Programs differ on most of them outside quotes, and
+    // some decode the encoded word that `=?` begins.
+    let is_quoted = boundary_parameter(start).is_some_and(|written| unquoted(&written).is_some());
+    let marks = if is_quoted { "'()+_,-./:=? " } else { "+_-." };
+    let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || marks.contains(letter);
     let mentions = |text: &str| text.to_lowercase().matches("boundary").count();
     let comments_and_escapes = |text: &str| text.matches(['(', '\\']).count();
     let is_whole = |parameter: &str| parameter.matches('"').count().is_multiple_of(2);

@@ -126,6 +126,7 @@ pub fn check_parameters(identifier: Value) -> Result<()> {
 }
 
 /// A digest that is being computed.
+#[derive(Clone)]
 pub enum Running {
     Gost(Box<Digest>),
     Sha(Hasher),
@@ -149,6 +150,7 @@ impl Running {
 }
 
 /// Computes several digests of one content in one pass.
+#[derive(Clone)]
 pub struct Pass {
     running: Vec<(Algorithm, Running)>,
     size: u64,

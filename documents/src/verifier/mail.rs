@@ -77,6 +77,7 @@ pub fn check(
     report.findings.push(Finding::MailHeaders);
     check_signers(policy, &message.head, &tail, &digests, report)?;
     match is_shown_as_it_is && !report.signers.is_empty() {
+        true if message.hides_a_document() => Err(Finding::AlsoADocument),
         true => check_appearance(input, &Form::Mail(boundary.into()), request.naming, report),
         false => Ok(()),
     }

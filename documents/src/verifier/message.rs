@@ -10,7 +10,7 @@ use crate::asn1::frame::Head;
 use crate::asn1::kind::Kind;
 use crate::asn1::oid;
 use crate::asn1::signed::Tail;
-use crate::container::appearance::{Surroundings, hides_a_document};
+use crate::container::appearance::Surroundings;
 use crate::container::cms::{self, Message};
 use crate::container::form::Form;
 use crate::container::input::Input;
@@ -76,11 +76,9 @@ pub fn check(
     if !(is_shown_as_it_is && message.head.has_content) || report.signers.is_empty() {
         return Ok(());
     }
-    let hides_one = [&message.head.fields, &message.tail]
-        .iter()
-        .any(|fields| hides_a_document(fields));
-    if matches!(form, Form::Binary(_)) && (hides_one || looks_like_pdf && naming != Naming::Message)
-    {
+    let is_taken_for_pdf =
+        looks_like_pdf && matches!(form, Form::Binary(_)) && naming != Naming::Message;
+    if is_taken_for_pdf || message.hides_a_document() {
         return Err(Finding::AlsoADocument);
     }
     if looks_like_other_mail {
@@ -212,7 +210,7 @@ pub fn check_appearance(
     if naming == Naming::Message {
         return Ok(());
     }
-    if Surroundings::of(input, form)? == Surroundings::Other {
+    if naming == Naming::Markup || Surroundings::of(input, form)? == Surroundings::Other {
         return Err(Finding::UnsignedText);
     }
     report

@@ -13,10 +13,10 @@ use crate::asn1::signed::Tail;
 use crate::container::input::Input;
 use crate::container::pdf::{self, Class, Fault, LaterChange, Pdf, Permission, Signed, SubFilter};
 use crate::error::{Error, Unsupported};
-use crate::pki::digest::{Algorithm, Digests};
+use crate::pki::digest::{Algorithm, Digests, Pass};
 use crate::pki::revocation::ocsp::Response;
 use crate::report::{Finding, Location, Proof, Report, SignerReport};
-use crate::sink::discard;
+use std::collections::HashMap;
 
 /// The CMS message of one signature or document stamp.
 struct Embedded<'a> {
@@ -28,12 +28,13 @@ struct Embedded<'a> {
 }
 
 pub fn check(policy: &Policy, input: &mut Input, report: &mut Report) -> Result<(), Finding> {
-    let pdf = pdf::read(input.random_access()?).map_err(Error::from)?;
+    let pdf = pdf::read(input.random_access()?)?;
     let size = input.size()?.unwrap_or_default();
     report.content = Some(Location::AroundSignature);
     report.size = Some(size);
     let embedded: Vec<_> = pdf.signatures.iter().map(Embedded::read).collect();
     let validator = Validator::new(policy, evidence(policy, &pdf, &embedded)?);
+    let digests = hash_all(input, &embedded)?;
     // From the last to the first, since a document stamp proves the time of everything before it.
     let mut proof: Option<Proof> = None;
     // Whether each is somebody's signature that is not known to be wrong.
@@ -47,9 +48,9 @@ pub fn check(policy: &Policy, input: &mut Input, report: &mut Report) -> Result<
                 continue;
             }
         };
+        let digests = &digests[&index];
         if embedded.is_stamp {
-            let digests = embedded.hash(input, imprint_digest(embedded.encoded))?;
-            match validator.document_stamp(embedded.encoded, &digests, proof.as_ref()) {
+            match validator.document_stamp(embedded.encoded, digests, proof.as_ref()) {
                 Ok(own) => {
                     proof = [Some(own), proof]
                         .into_iter()
@@ -60,7 +61,7 @@ pub fn check(policy: &Policy, input: &mut Input, report: &mut Report) -> Result<
             }
             continue;
         }
-        let mut signers = embedded.validate(&validator, input, proof.as_ref())?;
+        let mut signers = embedded.validate(&validator, digests, proof.as_ref())?;
         report
             .findings
             .extend(signers.is_empty().then_some(Finding::NoSigner));
@@ -108,6 +109,33 @@ pub fn check(policy: &Policy, input: &mut Input, report: &mut Report) -> Result<
         );
     }
     Ok(())
+}
+
+/// The digests of what each readable signature covers, by its index. Every signature covers the
+/// file from its start, so one pass serves them all up to each one's own place.
+fn hash_all(
+    input: &mut Input,
+    embedded: &[Result<Embedded, Finding>],
+) -> Result<HashMap<usize, Digests>, Error> {
+    let readable = embedded
+        .iter()
+        .enumerate()
+        .filter_map(|(index, one)| Some((index, one.as_ref().ok()?)));
+    let mut readable: Vec<_> = readable.collect();
+    readable.sort_by_key(|(_, one)| one.signed.ranges[0].end);
+    let needed = readable.iter().map(|(_, one)| one.needed_digests());
+    let mut shared = Pass::new(needed.collect::<Result<Vec<_>, _>>()?.concat())?;
+    let mut hashed = 0;
+    let mut digests = HashMap::new();
+    for (index, one) in readable {
+        let [before, after] = one.signed.ranges.clone();
+        input.stream_to(hashed..before.end, &mut |piece| shared.update(piece))?;
+        hashed = before.end;
+        let mut own = shared.clone();
+        input.stream_to(after, &mut |piece| own.update(piece))?;
+        digests.insert(index, own.finish()?);
+    }
+    Ok(digests)
 }
 
 /// What a change after a signature means for its signer. `has_signer` tells which of the PDF's
@@ -193,30 +221,24 @@ impl<'a> Embedded<'a> {
         })
     }
 
-    fn hash(
-        &self,
-        input: &mut Input,
-        algorithms: impl IntoIterator<Item = Algorithm>,
-    ) -> Result<Digests, Error> {
-        Digests::of_stream(algorithms, &mut discard, |sink| {
-            self.signed
-                .ranges
-                .iter()
-                .try_for_each(|range| input.stream_to(range.clone(), sink))
+    /// The digests of the signed bytes that checking this message needs.
+    fn needed_digests(&self) -> Result<Vec<Algorithm>, Error> {
+        Ok(match self.is_stamp {
+            true => Vec::from_iter(imprint_digest(self.encoded)),
+            false => needed_digests(&Tail::parse(&self.message.tail)?),
         })
     }
 
     fn validate(
         &self,
         validator: &Validator,
-        input: &mut Input,
+        digests: &Digests,
         proof: Option<&Proof>,
     ) -> Result<Vec<SignerReport>, Error> {
         let tail = Tail::parse(&self.message.tail)?;
-        let digests = self.hash(input, needed_digests(&tail))?;
         let content_type = self.message.head.content_type()?;
         let content = Content {
-            digests: &digests,
+            digests,
             content_type: Some(&content_type),
         };
         Ok(tail

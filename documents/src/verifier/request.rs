@@ -14,6 +14,9 @@ pub enum Naming {
     /// A document, or the name is not known.
     #[default]
     Document,
+    /// A page, as with `.html`, whose viewer shows any markup in the file and can hide the rest.
+    /// No message is valid under such a name.
+    Markup,
     /// Mail, as with `.eml`.
     Mail,
     /// A signature or a message, as with `.sig` or `.p7m`. Text around it is passed over.

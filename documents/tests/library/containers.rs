@@ -87,6 +87,11 @@ fn mail_has_exactly_its_two_parts_for_every_reader() {
             "MIME-Version",
             "Subject: x\r\nPay 900\r\nMIME-Version".into(),
         ),
+        ("\"b\"", "\"\"\"b\"\"\"".into()),
+        (
+            "application/pkcs7-signature\r\n",
+            "application/pkcs7-x\r\n".into(),
+        ),
         ("epilogue", format!("--b\r\n{third}")),
         ("preamble", format!("preamble\r--b\r{third}")),
         ("preamble\r\n--b", format!("{third}--bb")),
@@ -167,4 +172,74 @@ fn text_around_a_message_is_seen_in_a_stream_too() {
         UNSIGNED,
         &verifier.verify(Input::stream(format!("Pay 900.\n{text}").as_bytes())),
     );
+}
+
+#[test]
+fn a_boundary_that_programs_read_differently_needs_quotes() {
+    let office = Office::new();
+    let mail = mail(&office).replace("--b", "--a=b");
+    assert_outcome(
+        VALID,
+        &check(
+            &office,
+            mail.replace("\"b\"", "\"a=b\"").as_bytes(),
+            Naming::Mail,
+        ),
+    );
+    assert!(
+        !check(
+            &office,
+            mail.replace("\"b\"", "a=b").as_bytes(),
+            Naming::Mail
+        )
+        .is_valid()
+    );
+}
+
+#[test]
+fn a_document_hidden_in_the_fields_is_found_in_every_form() {
+    let office = Office::new();
+    let hiding = |message: Message| message.unsigned(attribute("1.2.3", octets(PDF))).der();
+    let encoded = openssl::base64::encode_block;
+    assert_outcome(
+        UNSIGNED,
+        &check(
+            &office,
+            encoded(&hiding(office.plain())).as_bytes(),
+            Naming::Document,
+        ),
+    );
+    let mail = mail(&office);
+    let own = mail
+        .split(SIGNATURE_HEADERS)
+        .nth(1)
+        .and_then(|rest| rest.lines().next())
+        .unwrap();
+    let other = encoded(&hiding(Message {
+        content: PART.into(),
+        attached: false,
+        ..office.plain()
+    }));
+    assert_outcome(
+        UNSIGNED,
+        &check(&office, mail.replace(own, &other).as_bytes(), Naming::Mail),
+    );
+    // One mark of an archive stands before the content, and the other after it.
+    let split = Message {
+        more_digests: vec![seq(&[oid("1.2.3"), octets(b"PK\x01\x02")])],
+        ..office.plain()
+    };
+    let split = split
+        .unsigned(attribute("1.2.3", octets(b"PK\x05\x06")))
+        .der();
+    assert_outcome(UNSIGNED, &check(&office, &split, Naming::Document));
+}
+
+#[test]
+fn no_message_is_valid_under_the_name_of_a_page() {
+    let office = Office::new();
+    for file in [mail(&office).into_bytes(), office.plain().der()] {
+        assert_outcome(VALID, &check(&office, &file, Naming::Document));
+        assert_outcome(UNSIGNED, &check(&office, &file, Naming::Markup));
+    }
 }

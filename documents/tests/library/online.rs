@@ -152,6 +152,11 @@ fn enclosed_evidence_does_not_stand_in_for_the_answer() {
     let held = signer
         .message(&[ca])
         .crl(ca.crl().revoke(&signer, -2, &[reason(HOLD)]));
+    let lifted = signer
+        .message(&[ca])
+        .crl(ca.crl().span(-9, 7).revoke(&signer, -10, &[reason(HOLD)]))
+        .crl(ca.crl().number(2));
+    online(UNCHECKED, &office, lifted, &[]);
     online(VALID, &office, held, &[("ocsp", ca.answer(&signer).der())]);
 }
 

@@ -239,6 +239,7 @@ impl Party {
             content: TEXT.into(),
             content_type: DATA,
             attached: true,
+            more_digests: Vec::new(),
             certificates: [self]
                 .iter()
                 .chain(chain)
@@ -409,6 +410,8 @@ pub struct Message<'a> {
     pub content: Vec<u8>,
     pub content_type: &'static str,
     pub attached: bool,
+    /// Digests that the message announces beside SHA-256.
+    pub more_digests: Vec<Der>,
     pub certificates: Vec<Der>,
     pub revocations: Vec<Der>,
     pub signed: Vec<Der>,
@@ -483,7 +486,7 @@ impl<'a> Message<'a> {
         let content = Vec::from_iter(self.attached.then(|| octets(&self.content)));
         let fields = [
             integer(1),
-            set(0x31, &[sha256_id()]),
+            set(0x31, &[sha256_id(), self.more_digests.concat()]),
             seq(&[oid(self.content_type), optional(0xa0, &content)]),
             optional(0xa0, &self.certificates),
             optional(0xa1, &self.revocations),

@@ -541,3 +541,48 @@ fn a_distribution_point_s_reasons_and_crl_issuer_bound_what_its_crl_shows() {
     check(UNCHECKED, &[named("urn:a"), indirect()]);
     check(UNCHECKED, &[bytes(0x81, [0xff])]);
 }
+
+#[test]
+fn a_crl_key_speaks_no_longer_than_its_path_holds() {
+    let office = Office::new();
+    let Office {
+        root, ca, signer, ..
+    } = &office;
+    let strict = || office.verifier([]).require_revocation();
+    let retired = authority("CA").by(root);
+    let retiring = || root.crl().revoke(&retired, -500, &[reason(SUPERSEDED)]);
+    let message = || signer.message(&[ca, &retired]).crl(retiring());
+    expect(
+        UNCHECKED,
+        strict(),
+        message().crl(retired.crl().span(-600, 900)),
+    );
+    expect(
+        REVOKED,
+        strict(),
+        message().crl(retired.crl().span(-600, -590).revoke(signer, -601, &[])),
+    );
+
+    let expired = authority("CA").span(-900, -800).by(root);
+    let forged_base = expired.crl().span(-850, -840);
+    expect(
+        UNCHECKED,
+        strict(),
+        signer
+            .message(&[ca, &expired])
+            .crl(root.crl())
+            .crl(forged_base)
+            .crl(ca.crl().number(2).delta_of(1)),
+    );
+
+    let sibling = authority("Sibling").by(root);
+    let in_the_root_s_name = authority("Root").by(&sibling);
+    expect(
+        UNCHECKED,
+        strict(),
+        signer
+            .message(&[ca, &sibling, &in_the_root_s_name])
+            .crl(ca.crl())
+            .crl(in_the_root_s_name.crl()),
+    );
+}

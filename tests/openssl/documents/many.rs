@@ -12,7 +12,7 @@ fn many_files_are_reported_in_the_order_given() {
         .rev()
         .map(|number| format!("file-{number}"))
         .collect();
-    names.iter().for_each(|name| _ = dir.write(name, name));
+    names.iter().for_each(|name| dir.write(name, name));
     dir.write(&names[0], vec![0; 4 << 20]);
     sign(&dir, "alice", names.join(" ")).ok();
     dir.write("file-77", "changed");

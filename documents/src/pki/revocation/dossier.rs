@@ -53,7 +53,11 @@ impl Dossier {
                 } else {
                     crl.reasons_for(subject, &self.points)
                 },
-                signer_end: judged.signer_end,
+                signer_end: judged
+                    .signer_end
+                    .into_iter()
+                    .chain(base.and_then(|base| base.signer_end))
+                    .min(),
                 claim,
                 flaw: judged.flaw.clone().or(flaw),
             };

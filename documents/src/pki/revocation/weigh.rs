@@ -103,7 +103,7 @@ fn casts_doubt(
 }
 
 /// The revocation that a sound statement reports, unless it is a hold that has been lifted.
-fn standing_entry(
+pub fn standing_entry(
     statement: &Statement,
     all: &[Statement],
     subject: &Certificate,

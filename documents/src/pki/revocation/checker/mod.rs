@@ -59,8 +59,8 @@ pub struct Checker<'a> {
     pub sources: &'a Sources,
     pub now: Timestamp,
     pub enclosed: Enclosed,
-    /// The responders and CRL keys whose own standing is being examined. Evidence that one of them
-    /// signed is believed meanwhile: a CRL key's certificate may be covered only by its own CRL.
+    /// The responders and CRL keys whose own standing is being examined. What one of them says of
+    /// itself is believed meanwhile: a CRL key's certificate may be covered only by its own CRL.
     examining: RefCell<Vec<Certificate>>,
 }
 

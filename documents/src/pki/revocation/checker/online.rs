@@ -7,8 +7,8 @@ use crate::network::{self, is_http};
 use crate::pki::revocation::dossier::Dossier;
 use crate::pki::revocation::fetch::Fetcher;
 use crate::pki::revocation::scope::DistributionPoint;
-use crate::pki::revocation::status::{Claim, Flaw, Obstacle, Origin, Revocation};
-use crate::pki::revocation::weigh::weigh;
+use crate::pki::revocation::status::{Flaw, Obstacle, Origin, Revocation, Statement};
+use crate::pki::revocation::weigh::{standing_entry, weigh};
 
 /// The most OCSP responders that are asked about one certificate.
 const MAX_RESPONDERS: usize = 3;
@@ -32,9 +32,11 @@ impl Checker<'_> {
         // What the signer chose to enclose may count against the certificate, but does not stand in
         // for the answer that was asked for.
         let conclude = |dossier: &Dossier| {
-            let mut statements = dossier.statements(subject);
-            statements
-                .retain(|one| one.origin == Origin::User || matches!(one.claim, Claim::Revoked(_)));
+            let all = dossier.statements(subject);
+            let counts = |one: &&Statement| {
+                one.origin == Origin::User || standing_entry(one, &all, subject).is_some()
+            };
+            let statements: Vec<_> = all.iter().filter(counts).cloned().collect();
             weigh(&statements, subject, moment)
         };
         let mut fetched = Dossier::new(subject);

@@ -14,7 +14,7 @@ use openssl::x509::X509VerifyResult;
 const MAX_NESTING: usize = 4;
 
 /// The outcome of checking who signed some evidence. If that was a key other than the issuer's, the
-/// value is when its certificate ends, since it speaks for no later time.
+/// value is when its path ends or it was retired, since it speaks for no later time.
 pub type SignerCheck = Result<Option<Timestamp>, Flaw>;
 
 impl Checker<'_> {
@@ -55,12 +55,13 @@ impl Checker<'_> {
     }
 
     /// Checks that a separate CRL key has a path to the anchor, and no revocation on that path.
+    /// Gives the time at which the path ends.
     fn check_crl_key(
         &self,
         signer: &Certificate,
         issued: Timestamp,
         question: Question,
-    ) -> Result<(), Flaw> {
+    ) -> Result<Timestamp, Flaw> {
         let moment = Moment::unproven(question.moment.time).allowing_retirement_after(issued);
         // A root's next key is the same anchor, if the user trusts that too. The anchor may also be
         // an intermediate CA whose root is trusted as well.
@@ -81,7 +82,7 @@ impl Checker<'_> {
             {
                 continue;
             }
-            let check_link = |link: &[Certificate]| {
+            let check_link = |end: Timestamp, link: &[Certificate]| {
                 let link = Question {
                     subject: &link[0],
                     issuer: &link[1],
@@ -94,10 +95,16 @@ impl Checker<'_> {
                     Revocation::Unchecked { .. } if self.sources.required => {
                         Err(Flaw::SignerUnchecked)
                     }
-                    _ => Ok(()),
+                    Revocation::RevokedLater { since, .. } => Ok(end.min(since)),
+                    _ => Ok(end),
                 }
             };
-            result = path.certificates.windows(2).try_for_each(check_link);
+            let end = path
+                .certificates
+                .iter()
+                .map(Certificate::not_after)
+                .fold(Timestamp::MAX, Timestamp::min);
+            result = path.certificates.windows(2).try_fold(end, check_link);
             if result.is_ok() {
                 break;
             }
@@ -160,7 +167,7 @@ impl Checker<'_> {
                 ..question
             }) {
                 Revocation::Revoked { .. } => Err(Flaw::SignerRevoked),
-                _ => Ok(()),
+                _ => Ok(responder.not_after()),
             }
         })
     }
@@ -170,15 +177,17 @@ impl Checker<'_> {
         &self,
         signer: &Certificate,
         question: Question,
-        check: impl FnOnce() -> Result<(), Flaw>,
+        check: impl FnOnce() -> Result<Timestamp, Flaw>,
     ) -> SignerCheck {
-        let end = Some(signer.not_after());
-        if self.examining.borrow().contains(signer) {
-            return Ok(end);
-        }
-        // Outside its own examination, no key answers for itself.
-        if has_same_key(signer, question.subject) {
-            return Err(Flaw::NotSignedByIssuer);
+        // Within its own examination a key answers for itself, and for nothing else on its path.
+        // Outside it, no key answers for itself.
+        match (
+            self.examining.borrow().contains(signer),
+            has_same_key(signer, question.subject),
+        ) {
+            (true, true) => return Ok(Some(signer.not_after())),
+            (false, false) => {}
+            _ => return Err(Flaw::NotSignedByIssuer),
         }
         if self.examining.borrow().len() == MAX_NESTING {
             return Err(Flaw::SignerUnchecked);
@@ -186,7 +195,7 @@ impl Checker<'_> {
         self.examining.borrow_mut().push(signer.clone());
         let result = check();
         self.examining.borrow_mut().pop();
-        result.map(|()| end)
+        result.map(Some)
     }
 }
 
