@@ -11,6 +11,8 @@ PEER_PACKAGES := $(DEMO_PACKAGES) gnutls-bin libbcpkix-java default-jdk-headless
 	valgrind dpkg-dev groff-base osslsigncode python3-venv
 # For the tokens: SoftHSM's source and what builds it, and the strict token.
 PEER_PACKAGES += bsdutils debian-archive-keyring g++ libbotan-2-dev libgcrypt20-dev libp11-kit-dev
+SANTUARIO_PACKAGES := libxml-security-java libbcpkix-java default-jdk-headless
+PEER_PACKAGES += $(SANTUARIO_PACKAGES)
 
 PYTHON_TOOLS := target/tools/python/bin
 

@@ -3,7 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Sign, or add a signer | [`Signer`], made once from an [`Identity`] and shared among threads |
-//! | Check a signature, signed mail or a PDF | [`Verifier`], which gives a [`Report`] and its [`Verdict`] |
+//! | Check a signature, signed mail, a PDF or XML | [`Verifier`], which gives a [`Report`] and its [`Verdict`] |
 //! | Make or open an envelope | [`encrypt`] and [`decrypt`] |
 //! | Learn what a file is | [`describe()`] |
 //! | Read keys, certificates and CRLs in any form | [`Identity::open`] and [`keys`] |
@@ -52,7 +52,7 @@ mod verifier;
 #[cfg(feature = "fuzzing")]
 pub mod internals {
     pub use crate::asn1::{ber, build, frame, oid, recipient, signed, stamp};
-    pub use crate::container::{armour, mail, pdf};
+    pub use crate::container::{armour, mail, pdf, xml};
 
     pub fn name(value: ber::Value) -> crate::Result<crate::Name> {
         crate::Name::parse(value)
@@ -63,6 +63,7 @@ pub use asn1::kind::Kind;
 pub use asn1::name::Name;
 pub use container::form::Form;
 pub use container::input::Input;
+pub use container::xml::Profile as XmlProfile;
 pub use describe::describe;
 pub use envelope::{decrypt, encrypt};
 pub use error::{Error, Result};

@@ -4,7 +4,7 @@ use super::references::is_the_signed_certificate;
 use crate::asn1::ber::{SEQUENCE, context};
 use crate::asn1::oid;
 use crate::asn1::signed::SignerInfo;
-use crate::error::{Mismatch, Result};
+use crate::error::{Error, Mismatch, Result};
 use crate::pki::certificate::Certificate;
 use crate::pki::digest::{Algorithm, Digests};
 use crate::pki::signature::{Covered, Signature};
@@ -27,6 +27,16 @@ pub struct Integrity {
     pub certificate: Option<Certificate>,
     /// Why the signature is not shown to be that certificate's, over this content.
     pub fault: Option<Finding>,
+}
+
+impl Integrity {
+    /// The outcome for a signer that could not be read.
+    pub fn failed(error: Error) -> Self {
+        Self {
+            certificate: None,
+            fault: Some(error.into()),
+        }
+    }
 }
 
 pub fn check(signer: &SignerInfo, content: Content, known: &[Certificate]) -> Integrity {

@@ -72,6 +72,16 @@ impl Signatory {
         self.kind.digest.names.dotted().unwrap_or_default()
     }
 
+    /// The dotted OID of the key's type.
+    pub fn key_type(&self) -> String {
+        self.kind.oid.to_string()
+    }
+
+    /// The bare signature of a hash by [`Self::digest`].
+    pub fn sign_hash(&self, hash: &[u8]) -> Result<Vec<u8>> {
+        self.key.sign(hash)
+    }
+
     /// The `SignerInfo` for content of this encoded type and this digest.
     pub fn signer_info(&self, content_type: &[u8], hash: &[u8]) -> Result<Vec<u8>> {
         if hash.len() != self.kind.digest.size {

@@ -2,7 +2,7 @@
 
 use super::attributes::{self, STAMPS};
 use super::evidence::Evidence;
-use super::integrity::{self, Content};
+use super::integrity::{self, Content, Integrity};
 use super::policy::Policy;
 use super::stamps::{Existence, check_references, validate_stamp};
 use super::standing::{check_key_period, validate_certificate};
@@ -17,7 +17,7 @@ use crate::pki::digest::{Algorithm, Digests};
 use crate::pki::path::PathFinder;
 use crate::pki::revocation::checker::Checker;
 use crate::pki::revocation::status::Moment;
-use crate::report::{Finding, Proof, SignerReport, StampRole};
+use crate::report::{Finding, Level, Proof, SignerReport, StampRole};
 use crate::verdict::Verdict;
 use jiff::Timestamp;
 
@@ -64,6 +64,24 @@ impl<'a> Validator<'a> {
         report
     }
 
+    /// Validates a signer that is no `SignerInfo`, and whose signature has been checked already.
+    pub fn checked_signer(&self, integrity: Integrity, level: Level) -> SignerReport {
+        let mut report = SignerReport {
+            level: Some(level),
+            ..SignerReport::default()
+        };
+        record(integrity, &mut report);
+        self.judge(None, &mut report);
+        let budget = self.checker.finder.budget.check();
+        report.findings.extend(budget.err().map(Finding::from));
+        report
+    }
+
+    /// Every certificate at hand: the document's, and then the caller's.
+    pub fn known(&self) -> &[Certificate] {
+        &self.checker.finder.known
+    }
+
     /// Validates a stamp over a whole document. `outer_proof` is a later stamp over that one.
     pub fn document_stamp(
         &self,
@@ -87,14 +105,7 @@ impl<'a> Validator<'a> {
         outer_proof: Option<&Proof>,
         report: &mut SignerReport,
     ) -> Result<()> {
-        let checked = integrity::check(signer, content, &self.checker.finder.known);
-        report.certificate = checked.certificate;
-        report.intact = match checked.fault.as_ref().map(Finding::verdict) {
-            None => Some(true),
-            Some(Verdict::Invalid) => Some(false),
-            Some(_) => None,
-        };
-        report.findings.extend(checked.fault);
+        record(integrity::check(signer, content, self.known()), report);
         report.level = Some(attributes::level(signer));
         report.claimed_time = attributes::claimed_time(signer);
         report
@@ -112,13 +123,25 @@ impl<'a> Validator<'a> {
                 .countersigners
                 .push(self.signer(countersigner, content, outer_proof));
         }
-        let Some(certificate) = report
-            .certificate
-            .clone()
-            .filter(|_| report.intact == Some(true))
-        else {
+        let Some(moment) = self.judge(proof, report) else {
             return Ok(());
         };
+        report
+            .findings
+            .extend(self.check_content_stamps(signer, content, outer_proof, moment));
+        report.findings.extend(
+            (Algorithm::parse(signer.digest)? == Algorithm::SHA1).then_some(Finding::WeakDigest),
+        );
+        Ok(())
+    }
+
+    /// Judges the certificate of an intact signature, in whatever format that is, and gives the
+    /// time for which it was judged.
+    fn judge(&self, proof: Option<Proof>, report: &mut SignerReport) -> Option<Moment> {
+        let certificate = report
+            .certificate
+            .clone()
+            .filter(|_| report.intact == Some(true))?;
         let known_time = proof
             .as_ref()
             .map(|proof| proof.at_latest)
@@ -126,13 +149,7 @@ impl<'a> Validator<'a> {
         let moment = known_time.map_or(Moment::unproven(self.checker.now), Moment::proven);
         report.proof = proof;
         report.judged_at = Some(moment.time);
-        report
-            .findings
-            .extend(self.check_content_stamps(signer, content, outer_proof, moment));
         report.findings.extend(check_purpose(&certificate));
-        report.findings.extend(
-            (Algorithm::parse(signer.digest)? == Algorithm::SHA1).then_some(Finding::WeakDigest),
-        );
         let standing = validate_certificate(&self.checker, &certificate, moment);
         report.path = standing.links;
         report.root = standing.root;
@@ -140,7 +157,7 @@ impl<'a> Validator<'a> {
         report
             .findings
             .extend(check_key_period(&certificate, moment));
-        Ok(())
+        Some(moment)
     }
 
     fn existence(&self, outer_proof: Option<&Proof>) -> Existence {
@@ -222,6 +239,16 @@ impl<'a> Validator<'a> {
             .filter_map(check)
             .collect()
     }
+}
+
+fn record(integrity: Integrity, report: &mut SignerReport) {
+    report.certificate = integrity.certificate;
+    report.intact = match integrity.fault.as_ref().map(Finding::verdict) {
+        None => Some(true),
+        Some(Verdict::Invalid) => Some(false),
+        Some(_) => None,
+    };
+    report.findings.extend(integrity.fault);
 }
 
 /// Checks that a certificate is one for signing documents. Qualified certificates often have

@@ -85,6 +85,17 @@ impl Name {
         (!values.is_empty()).then(|| values.join(", "))
     }
 
+    /// The name as RFC 4514 writes it: its last component first, and an attribute for which that
+    /// RFC has no keyword as an OID and its encoding in hexadecimal.
+    pub(crate) fn to_rfc_4514(&self) -> Result<String> {
+        let mut components = Vec::new();
+        for component in Value::whole(&self.der)?.items()?.into_iter().rev() {
+            let attributes = component.items()?.into_iter().map(rfc_4514_attribute);
+            components.push(attributes.collect::<Result<Vec<_>>>()?.join("+"));
+        }
+        Ok(components.join(","))
+    }
+
     /// The surname and given names.
     pub fn person(&self) -> Option<String> {
         let words = [Self::SURNAME, Self::GIVEN_NAME]
@@ -122,12 +133,46 @@ impl fmt::Debug for Name {
     }
 }
 
+fn rfc_4514_attribute(attribute: Value) -> Result<String> {
+    let mut fields = attribute.sequence()?;
+    let oid = fields.any()?.oid()?;
+    let value = fields.any()?;
+    let keyword = match oid.as_str() {
+        Name::COMMON_NAME => "CN",
+        "2.5.4.6" => "C",
+        "2.5.4.7" => "L",
+        "2.5.4.8" => "ST",
+        "2.5.4.9" => "STREET",
+        Name::ORGANISATION => "O",
+        "2.5.4.11" => "OU",
+        other => other,
+    };
+    let text = text(value);
+    // U+FFFD marks what did not decode, and the two characters after it are not allowed in XML.
+    let is_odd = |letter: char| letter.is_control() || ('\u{fffd}'..='\u{ffff}').contains(&letter);
+    if keyword == oid || !is_string(value) || text.contains(is_odd) {
+        return Ok(format!("{keyword}=#{}", hex(value.raw)));
+    }
+    let mut written = format!("{keyword}=");
+    for (at, letter) in text.char_indices() {
+        let is_special = "\"+,;<>\\=".contains(letter)
+            || at == 0 && "# ".contains(letter)
+            || at + 1 == text.len() && letter == ' ';
+        written.extend(is_special.then_some('\\'));
+        written.push(letter);
+    }
+    Ok(written)
+}
+
+fn is_string(value: Value) -> bool {
+    matches!(value.tag, 0x0c | 0x12..=0x16 | 0x1a | 0x1c | 0x1e)
+}
+
 /// Prepares a value for comparison as RFC 4518 does: case folded, in Unicode's form KC, and with
 /// single spaces. A value that is no string, or does not decode, is compared by its encoding.
 fn prepare(value: Value) -> Vec<u8> {
-    let is_string = matches!(value.tag, 0x0c | 0x12..=0x16 | 0x1a | 0x1c | 0x1e);
     let text = text(value);
-    if !is_string || text.contains(char::REPLACEMENT_CHARACTER) {
+    if !is_string(value) || text.contains(char::REPLACEMENT_CHARACTER) {
         // No UTF-8 text begins with this byte.
         return [&[0xff], value.raw].concat();
     }

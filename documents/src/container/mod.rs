@@ -8,3 +8,4 @@ pub mod form;
 pub mod input;
 pub mod mail;
 pub mod pdf;
+pub mod xml;

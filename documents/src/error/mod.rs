@@ -10,6 +10,7 @@ mod mismatch;
 mod network;
 mod pdf;
 mod signing;
+mod xml;
 
 pub use encoding::{Limit, Malformed, Unsupported};
 pub use envelope::EnvelopeError;
@@ -18,6 +19,8 @@ pub use mismatch::Mismatch;
 pub use network::NetworkError;
 pub use pdf::{PdfError, PdfLimit};
 pub use signing::SigningError;
+pub(crate) use xml::excerpt;
+pub use xml::{XmlError, XmlLimit, XmlSyntax, XmlUnsupported};
 
 use crate::verdict::Verdict;
 use std::io;
@@ -61,6 +64,9 @@ pub enum Error {
     /// A PDF cannot be read.
     #[error(transparent)]
     Pdf(#[from] PdfError),
+    /// XML cannot be read, checked or signed.
+    #[error(transparent)]
+    Xml(#[from] XmlError),
     /// A cryptographic check failed.
     #[error(transparent)]
     Mismatch(#[from] Mismatch),
@@ -159,6 +165,7 @@ impl Error {
             Self::Mismatch(_) | Self::EarlierSigner(_) => Verdict::Invalid,
             Self::Signing(SigningError::KeyUsage(_)) => Verdict::Invalid,
             Self::Envelope(error) if error.is_mismatch() => Verdict::Invalid,
+            Self::Xml(error) if error.is_mismatch() => Verdict::Invalid,
             Self::Within { cause, .. } => cause.verdict(),
             _ => Verdict::Unreadable,
         }
@@ -190,6 +197,18 @@ impl Error {
 
     pub(crate) fn write(error: io::Error) -> Self {
         Self::Write(Arc::new(error))
+    }
+}
+
+impl From<XmlLimit> for Error {
+    fn from(limit: XmlLimit) -> Self {
+        Self::Xml(limit.into())
+    }
+}
+
+impl From<XmlUnsupported> for Error {
+    fn from(unsupported: XmlUnsupported) -> Self {
+        Self::Xml(unsupported.into())
     }
 }
 

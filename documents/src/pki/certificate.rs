@@ -10,6 +10,7 @@ use crate::error::{Error, Malformed, Result};
 use crate::libcrypto;
 use gostrs::ops::key::{Key, Structure};
 use jiff::Timestamp;
+use openssl::bn::BigNum;
 use openssl::x509::{X509, X509Ref};
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -141,6 +142,17 @@ impl Certificate {
     /// The serial number in hexadecimal.
     pub fn serial(&self) -> String {
         name::serial(&self.0.serial)
+    }
+
+    /// The serial number in decimal. It is negative if the first bit of its INTEGER is set.
+    pub(crate) fn decimal_serial(&self) -> Result<String> {
+        let serial = &self.0.serial;
+        let mut number = BigNum::from_slice(serial)?;
+        if serial.first().is_some_and(|first| *first >= 0x80) {
+            let modulus = BigNum::from_slice(&[&[1], &vec![0; serial.len()][..]].concat())?;
+            number = &number - &modulus;
+        }
+        Ok(number.to_dec_str()?.to_string())
     }
 
     /// When the certificate's validity begins.

@@ -2,7 +2,8 @@
 
 use crate::asn1::kind::Kind;
 use crate::container::pdf::{Change, Fault};
-use crate::error::{Error, Mismatch};
+use crate::container::xml::Doubt;
+use crate::error::{Error, Mismatch, XmlError};
 use crate::pki::certificate::{Certificate, Lapse};
 use crate::pki::path::PathFault;
 use crate::pki::revocation::status::Obstacle;
@@ -60,6 +61,8 @@ pub enum Finding {
     UnsignedChange(Change),
     /// The PDF changed after this signature, and only someone who signed later saw the change.
     LaterSignersChange(Change),
+    /// A program that reads this XML may take something else than what was signed.
+    Xml(Doubt),
 
     /// The certificate that the signer names in this way is not at hand.
     CertificateMissing(String),
@@ -144,6 +147,10 @@ pub enum Finding {
     Attachments,
     /// Note: some of the PDF's validation data could not be read.
     ValidationDataUnread,
+    /// Note: no signature covers the XML elements at these paths, as is usual for such as these.
+    UnsignedElements(Vec<String>),
+    /// Note: a comment or an instruction divides the text of the signed XML element at this path.
+    SplitText(String),
 }
 
 impl From<Error> for Finding {
@@ -182,6 +189,7 @@ impl Finding {
                 | Self::ForbiddenChange(_)
                 | Self::UnsignedChange(_)
                 | Self::LaterSignersChange(_)
+                | Self::Xml(Doubt::UnsignedTwin(_) | Doubt::Namesake(_))
         )
     }
 
@@ -199,6 +207,7 @@ impl Finding {
                 (Invalid, "CHANGED_AFTER_SIGNING")
             }
             Self::LaterSignersChange(_) => (Untrusted, "CHANGED_AFTER_SIGNING"),
+            Self::Xml(_) => (Untrusted, "UNSIGNED_CONTENT"),
             Self::CertificateMissing(_) => (Unreadable, "NO_SIGNING_CERTIFICATE_FOUND"),
             Self::ReferenceMissing(_) => (Untrusted, "NO_CERTIFICATE_CHAIN_FOUND"),
             Self::WeakDigest => (Untrusted, "CRYPTO_CONSTRAINTS_FAILURE_NO_POE"),
@@ -248,6 +257,8 @@ impl Finding {
             | Self::EarlierRevision { .. }
             | Self::AllowedChange(_)
             | Self::Attachments
+            | Self::UnsignedElements(_)
+            | Self::SplitText(_)
             | Self::ValidationDataUnread => (Valid, ""),
         }
     }
@@ -264,6 +275,10 @@ fn code_of(error: &Error) -> &'static str {
         Error::Malformed(_) | Error::NotAMessage | Error::Empty => "FORMAT_FAILURE",
         Error::Unsupported(_) => "UNSUPPORTED",
         Error::Limit(_) => "LIMIT_EXCEEDED",
+        Error::Xml(XmlError::Unsupported(_)) => "UNSUPPORTED",
+        Error::Xml(XmlError::Limit(_)) => "LIMIT_EXCEEDED",
+        Error::Xml(XmlError::SignedElementGone(_)) => "SIGNED_DATA_NOT_FOUND",
+        Error::Xml(_) => "FORMAT_FAILURE",
         _ => "NOT_CHECKED",
     }
 }

@@ -3,6 +3,7 @@
 mod finding;
 
 pub use crate::container::pdf::{Change, Doubt, Fault as PdfFault};
+pub use crate::container::xml::Doubt as XmlDoubt;
 pub use crate::pki::path::PathFault;
 pub use crate::pki::revocation::status::{Flaw, Obstacle, Revocation, Source};
 pub use finding::{Finding, StampRole};
@@ -36,7 +37,7 @@ pub enum Location {
     InSignature,
     /// It is the document that was given with the signature.
     Document,
-    /// The signatures are inside it, as in a PDF.
+    /// The signatures are inside it, as in a PDF or in XML.
     AroundSignature,
 }
 
@@ -49,7 +50,9 @@ pub struct SignerReport {
     /// Whether the signature matches the content and that certificate's key. It is `None` if that
     /// could not be checked. This alone says nothing of who signed.
     pub intact: Option<bool>,
-    /// The CAdES level, judged by which attributes are there.
+    /// The elements that an intact XML signature covers. The rest of the file is not this signer's.
+    pub covers: Vec<SignedElement>,
+    /// The CAdES or XAdES level, judged by which attributes are there.
     pub level: Option<Level>,
     /// The time that the signer gives, which decides nothing.
     pub claimed_time: Option<Timestamp>,
@@ -65,6 +68,16 @@ pub struct SignerReport {
     pub findings: Vec<Finding>,
     /// Those who have signed this signer's signature.
     pub countersigners: Vec<SignerReport>,
+}
+
+/// An element that an XML signature covers, with all that is inside it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SignedElement {
+    /// The local names from the root down to it, as in `/Envelope/Body`.
+    pub path: String,
+    /// The Id by which the signature names it, or `None` if it covers the whole document.
+    pub id: Option<String>,
 }
 
 /// One certificate of a path.

@@ -2,6 +2,7 @@
 
 mod add;
 mod output;
+mod xml;
 
 pub use crate::container::armour::Encoding;
 pub use add::Addition;
@@ -13,6 +14,7 @@ use crate::asn1::kind::Kind;
 use crate::asn1::{build, oid};
 use crate::container::cms::hash_document;
 use crate::container::input::{ALL, Input};
+use crate::container::xml::{Doubt, Profile};
 use crate::error::{Result, SigningError};
 use crate::keys::Identity;
 use crate::libcrypto;
@@ -65,6 +67,8 @@ pub enum Warning {
     SignedAlready,
     /// A signer that was there already could not be checked, for this cause.
     EarlierSignerUnchecked(Finding),
+    /// The XML is signed, and for this reason a [`Verifier`](crate::Verifier) will not trust it.
+    Xml(Doubt),
 }
 
 impl Signer {
@@ -184,6 +188,32 @@ impl Signer {
         Ok(unchecked
             .chain(notes.signed_already.then_some(Warning::SignedAlready))
             .collect())
+    }
+
+    /// Writes an XML document with a signature in it. Its encoding, prefixes and layout stay, and
+    /// nothing is written if a signature that it has is wrong or would be broken.
+    ///
+    /// ```
+    /// use gostrs_documents::{Identity, Input, Signer, Verifier, XmlProfile};
+    ///
+    /// # let pem = include_bytes!("../../tests/data/signer.pem");
+    /// # let signer = Signer::new(Identity::from_bytes(pem, "")?)?;
+    /// # let verifier = Verifier::builder().trust([signer.certificate().clone()]).build();
+    /// let mut signed = Vec::new();
+    /// signer.sign_xml(Input::bytes(b"<pay>100</pay>"), &XmlProfile::Enveloped, &mut signed)?;
+    ///
+    /// let report = verifier.verify(Input::bytes(&signed));
+    /// assert!(report.is_valid());
+    /// assert_eq!(report.signers[0].covers[0].path, "/pay");
+    /// # Ok::<(), gostrs_documents::Error>(())
+    /// ```
+    pub fn sign_xml(
+        &self,
+        mut document: Input,
+        profile: &Profile,
+        output: impl Write,
+    ) -> Result<Vec<Warning>> {
+        xml::sign(&self.signatory, &mut document, profile, output)
     }
 
     fn write_detached(&self, digest: &[u8], encoding: Encoding, output: impl Write) -> Result<()> {

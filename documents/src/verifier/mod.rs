@@ -4,12 +4,14 @@ mod mail;
 mod message;
 mod pdf;
 mod request;
+pub(crate) mod xml;
 
 pub use request::{Naming, Request};
 
 use crate::ades::policy::Policy;
 use crate::container::form::Form;
 use crate::container::input::Input;
+use crate::container::xml::is_xml;
 use crate::libcrypto;
 use crate::network::Network;
 use crate::pki::certificate::Certificate;
@@ -25,7 +27,7 @@ use std::sync::Arc;
 
 /// Checks signatures. Make one, and use it for every document and from any thread.
 ///
-/// It reads CMS in DER, BER, PEM and Base64, signed mail, and signed PDF. Whatever is wrong with
+/// It reads CMS in DER, BER, PEM and Base64, signed mail, PDF and XML. Whatever is wrong with
 /// the input is a finding in the [`Report`], and never a panic or a `Valid` verdict.
 ///
 /// ```
@@ -131,9 +133,9 @@ impl Verifier {
         VerifierBuilder::default()
     }
 
-    /// Checks a signed PDF, signed mail, or a signature that holds its content.
+    /// Checks a signed PDF, signed XML, signed mail, or a signature that holds its content.
     ///
-    /// To get at the content of the last two, use [`Request::content_to`].
+    /// To get at the content of the last three, use [`Request::content_to`].
     pub fn verify(&self, mut signed: Input) -> Report {
         self.check(&mut signed, Request::new())
     }
@@ -181,6 +183,9 @@ impl Verifier {
             Form::Pdf if stands_alone => pdf::check(&self.policy, signed, report),
             Form::Mail(boundary) if stands_alone => {
                 mail::check(&self.policy, signed, &boundary, request, report)
+            }
+            Form::Text(..) | Form::Other if stands_alone && is_xml(signed.start()?) => {
+                xml::check(&self.policy, signed, request, report)
             }
             Form::Mail(_) => Err(Finding::HasOwnContent),
             Form::Other if stands_alone && request.naming != Naming::Message => {

@@ -18,5 +18,6 @@ mod signers;
 mod signing;
 mod stamps;
 mod wiping;
+mod xml;
 
 use test_runner::main;

@@ -1,0 +1,198 @@
+//! Checks the signatures of an XML document.
+
+use super::message;
+use super::request::Request;
+use crate::ades::evidence::Evidence;
+use crate::ades::integrity::Integrity;
+use crate::ades::policy::Policy;
+use crate::ades::validator::Validator;
+use crate::container::form::Form;
+use crate::container::input::Input;
+use crate::container::xml::{self, CertificateId, Coverage, Document, Doubt, Signature};
+use crate::error::{Error, Mismatch, Result};
+use crate::pki::certificate::Certificate;
+use crate::pki::digest::{Algorithm, DigestAlgorithm};
+use crate::report::{Finding, Level, Location, Report, SignedElement, SignerReport};
+use crate::sink::{Sink, writing};
+use gostrs::ops::signer::Signer;
+
+/// The most of the caller's certificates that are tried for a signature that brings none.
+const MAX_CANDIDATES: usize = 16;
+
+pub fn check(
+    policy: &Policy,
+    input: &mut Input,
+    request: Request,
+    report: &mut Report,
+) -> std::result::Result<(), Finding> {
+    // Text with a CMS message in it is that message, unless it has XML signatures of its own.
+    let holds_a_message = Form::of(input)? != Form::Other;
+    if holds_a_message {
+        input.make_rereadable()?;
+    }
+    let document = match Document::read(input) {
+        Err(Error::Xml(_)) if holds_a_message => {
+            return message::check(policy, input, request, report);
+        }
+        document => document?,
+    };
+    let read = xml::signatures(&document)?;
+    if read.is_empty() {
+        return match holds_a_message {
+            true => message::check(policy, input, request, report),
+            false => Err(Finding::NotASignature),
+        };
+    }
+    report.content = Some(Location::AroundSignature);
+    report.size = input.size()?;
+    let mut evidence = Evidence::default();
+    for der in read.iter().flatten().flat_map(|one| &one.certificates) {
+        evidence.add_certificate(der, Some(&policy.trust));
+    }
+    let validator = Validator::new(policy, evidence);
+    for signature in &read {
+        report.signers.push(match signature {
+            Ok(signature) => validate(policy, &validator, signature),
+            Err(error) => validator.checked_signer(Integrity::failed(error.clone()), Level::Plain),
+        });
+    }
+    if report.signers.iter().any(|one| one.intact != Some(true)) {
+        return Ok(());
+    }
+    let signatures: Vec<_> = read.iter().flatten().collect();
+    let coverage = Coverage::of(&document, &signatures)?;
+    let unsigned = Some(coverage.unsigned).filter(|paths| !paths.is_empty());
+    let findings = [
+        coverage.doubt.map(Finding::Xml),
+        unsigned.map(Finding::UnsignedElements),
+        coverage.split_text.map(Finding::SplitText),
+    ];
+    report.findings.extend(findings.into_iter().flatten());
+    if let Some(content) = request.content {
+        document.forget_work();
+        let sink: Sink = &mut writing(content);
+        for reference in xml::outermost_content(&signatures) {
+            reference.write(sink)?;
+        }
+    }
+    Ok(())
+}
+
+fn validate(policy: &Policy, validator: &Validator, signature: &Signature) -> SignerReport {
+    let parse = |der: &Vec<u8>| policy.trust.parse(der);
+    let mut doubts = Vec::new();
+    let integrity = match signature.certificates.iter().map(parse).collect() {
+        Ok(own) => check_integrity(signature, own, validator.known(), &mut doubts),
+        Err(error) => Integrity::failed(error),
+    };
+    let properties = signature.signed_properties();
+    let level = match properties.is_some_and(|one| !one.certificates.is_empty()) {
+        true => Level::Bes,
+        false => Level::Plain,
+    };
+    let mut report = validator.checked_signer(integrity, level);
+    report.claimed_time = properties.and_then(|one| one.signing_time);
+    if report.intact == Some(true) {
+        let covers = signature.outer_references().map(|reference| SignedElement {
+            path: reference.path(),
+            id: reference.id.clone(),
+        });
+        report.covers = covers.collect();
+        doubts.extend(xml::doubts(signature));
+        report.findings.extend(doubts.into_iter().map(Finding::Xml));
+    }
+    report
+}
+
+/// Core validation, XMLDSig section 3.2. `own` are the signature's certificates, and `known` are
+/// tried if it has none.
+pub fn check_integrity(
+    signature: &Signature,
+    own: Vec<Certificate>,
+    known: &[Certificate],
+    doubts: &mut Vec<Doubt>,
+) -> Integrity {
+    let candidates = if own.is_empty() { known } else { &own };
+    let is_of_method = |certificate: &&Certificate| match certificate.stated_gost_key() {
+        Ok(key) => key.kind().oid.to_string() == signature.method.key_type,
+        // A GOST key that cannot be read may be the signer's, so it must give its error.
+        Err(error) => !matches!(error, Error::NotGost { .. }),
+    };
+    let candidates = candidates.iter().filter(is_of_method).take(MAX_CANDIDATES);
+    let found = find_signer(signature, candidates, known);
+    let certificate = found.as_ref().ok().cloned();
+    let fault = match (check_references(signature, doubts), found) {
+        (Ok(()), Err(Error::Mismatch(Mismatch::Signature))) if own.is_empty() => {
+            Some(Finding::CertificateMissing("KeyInfo".into()))
+        }
+        (checked, found) => checked.and(found).err().map(Finding::from),
+    };
+    // A lone certificate is the one that the signature names, even if its key did not make it.
+    let named = own.first().filter(|_| own.len() == 1).cloned();
+    Integrity {
+        certificate: certificate.or(named),
+        fault,
+    }
+}
+
+fn check_references(signature: &Signature, doubts: &mut Vec<Doubt>) -> Result<()> {
+    for reference in &signature.references {
+        let (digest, lacks_space) = digest_of(reference.algorithm, |sink| reference.write(sink))?;
+        if digest != reference.digest {
+            return Err(Error::from(Mismatch::Content).within(reference.path()));
+        }
+        doubts.extend(lacks_space.then(|| Doubt::UnsignedSpace(reference.path())));
+    }
+    Ok(())
+}
+
+/// The candidate whose key made the signature, and which its XAdES properties allow.
+fn find_signer<'a>(
+    signature: &Signature,
+    candidates: impl Iterator<Item = &'a Certificate>,
+    known: &[Certificate],
+) -> Result<Certificate> {
+    let algorithm = signature.method.digest;
+    let (hash, ()) = digest_of(algorithm, |sink| signature.write_signed_info(sink))?;
+    let properties = signature.signed_properties();
+    let allowed = properties.map_or(&[][..], |one| &one.certificates);
+    let mut failure = Error::from(Mismatch::Signature);
+    for certificate in candidates {
+        let key = match certificate.gost_key(known) {
+            Ok(key) => key,
+            Err(error) => {
+                failure = error;
+                continue;
+            }
+        };
+        if (Signer::new(key.kind()).verify(&key, &hash, &signature.value)).is_err() {
+            continue;
+        }
+        if allowed.is_empty() || allowed.iter().any(|id| names(id, certificate)) {
+            return Ok(certificate.clone());
+        }
+        failure = Mismatch::SigningCertificate.into();
+    }
+    Err(failure)
+}
+
+/// The issuer's name is not compared: writers spell it in many ways, and the digest binds it.
+fn names(id: &CertificateId, certificate: &Certificate) -> bool {
+    let is_its_serial = |serial: &String| {
+        let own = certificate.decimal_serial();
+        let stated = serial.trim().trim_start_matches('0');
+        // Writers differ on the sign of a serial number that is encoded as a negative one.
+        own.is_ok_and(|own| own.starts_with('-') || own.trim_start_matches('0') == stated)
+    };
+    id.algorithm.digest(certificate.der()) == id.digest && id.serial.iter().all(is_its_serial)
+}
+
+/// The digest of what `write` writes, and what `write` returns.
+pub fn digest_of<T>(
+    algorithm: DigestAlgorithm,
+    write: impl FnOnce(Sink) -> Result<T>,
+) -> Result<(Vec<u8>, T)> {
+    let mut running = Algorithm::Gost(algorithm.spec()).start()?;
+    let result = write(&mut |piece| running.update(piece))?;
+    Ok((running.finish()?, result))
+}

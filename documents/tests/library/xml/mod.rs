@@ -1,0 +1,12 @@
+//! XML signatures.
+
+mod canonical;
+mod forge;
+mod peers;
+mod places;
+mod reading;
+mod rules;
+mod samples;
+mod signing;
+mod support;
+mod wrapping;
