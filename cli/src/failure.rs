@@ -1,7 +1,7 @@
 //! The one way in which the command fails: a message on the standard error, and an exit status.
 
 use crate::terminal;
-use gostrs_documents::error::{EnvelopeError, KeyError, SigningError};
+use gostrs_documents::error::{EnvelopeError, KeyError, SigningError, XmlError};
 use gostrs_documents::{Error, Verdict};
 use std::fmt::{self, Display};
 use std::process::ExitCode;
@@ -104,6 +104,9 @@ fn hinted(error: &Error) -> String {
             format!("{error}; give its own with --cert")
         }
         Error::Signing(SigningError::TextAround) => format!("{error}; name a new file with --out"),
+        Error::Xml(XmlError::NoSuchId(_) | XmlError::NotSmev) => {
+            format!("{error}; --id names the element to sign")
+        }
         _ => error.to_string(),
     }
 }

@@ -26,6 +26,7 @@ pub fn finding(found: &Finding) -> String {
         Finding::ForbiddenChange(change) => format!("after this signature {change}, which the signature forbids"),
         Finding::UnsignedChange(change) => format!("{change}, and nobody signed that"),
         Finding::LaterSignersChange(change) => format!("after this signature {change}; only a later signer has signed that"),
+        Finding::Xml(doubt) => format!("{doubt}; {TAKE_OUT}"),
         Finding::CertificateMissing(id) => format!("its certificate ({id}) is not in it; give that with --cert"),
         Finding::ReferenceMissing(serial) => format!("it refers to a certificate of serial {serial}, which is not at hand; give that with --cert or --trust"),
         Finding::WeakDigest => "the digest is SHA-1, which is broken; ask for a new signature".into(),
@@ -56,6 +57,8 @@ pub fn finding(found: &Finding) -> String {
         Finding::EarlierRevision { covered, size } => format!("it signs the first {covered} of {size} bytes; what was added later has been compared with them"),
         Finding::AllowedChange(change) => format!("after this signature {change}"),
         Finding::Attachments => "it has an attached PDF or other file, whose own signatures are not checked".into(),
+        Finding::UnsignedElements(paths) => format!("nobody signed {}", paths.join(", ")),
+        Finding::SplitText(path) => format!("a comment or an instruction divides the text of {path}, so some programs read only a part of it; {TAKE_OUT}"),
         Finding::ValidationDataUnread => "some of its validation data cannot be read".into(),
         other => format!("{other:?}"),
     }
@@ -69,6 +72,7 @@ pub fn warning(warning: &Warning, certificate: &Certificate) -> String {
             "{}, so the signature will not be trusted",
             key_period(*lapse)
         ),
+        Warning::Xml(doubt) => format!("`gostrs verify` will not trust it: {doubt}"),
         Warning::SignedAlready => format!("{} has signed it already", certificate.name()),
         Warning::EarlierSignerUnchecked(cause) => {
             format!("an earlier signer was not checked: {}", finding(cause))

@@ -1,6 +1,7 @@
-//! `gostrs sign`: a CAdES signature of each file.
+//! `gostrs sign`: a CAdES signature of each file, or an XML signature in it.
 
 mod add;
+mod xml;
 
 use crate::failure::{Failure, Result};
 use crate::files::{self, Access, Kept, Opened, Target, about};
@@ -36,6 +37,8 @@ pub struct Args {
     /// Get a time stamp from this authority (CAdES-T)
     #[arg(long, value_name = "URL")]
     tsa: Option<String>,
+    #[command(flatten)]
+    xml: xml::XmlArgs,
     /// Write the signature there, or with - to the standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -95,6 +98,7 @@ impl Args {
         self.keys.check_standard_input(read())?;
         let kept = Kept::new(read());
         let out = self.out.as_deref();
+        let ending = self.xml.profile()?.map_or("sig", |_| "signed.xml");
         let mut seen = HashSet::new();
         let mut jobs = Vec::new();
         for file in self.inputs.iter().filter(|file| seen.insert(*file)) {
@@ -106,7 +110,7 @@ impl Args {
                 false => Job::New {
                     document: file,
                     target: kept
-                        .plan(out.unwrap_or(&files::with_ending(file, "sig")), self.force)?,
+                        .plan(out.unwrap_or(&files::with_ending(file, ending)), self.force)?,
                 },
             });
         }
@@ -120,6 +124,12 @@ impl Args {
         };
         let input = Opened::new(document)?.input;
         let mut output = target.open(Access::Usual)?;
+        if let Some(profile) = self.xml.profile()? {
+            let warnings = signer
+                .sign_xml(input, &profile, &mut output)
+                .map_err(about(document))?;
+            return output.finish().map(|()| warnings);
+        }
         let encoding = if self.pem {
             Encoding::Pem
         } else {

@@ -92,6 +92,7 @@ fn signer(report: &SignerReport) -> Value {
         "not_before": certificate.map(|one| one.not_before().to_string()),
         "not_after": certificate.map(|one| one.not_after().to_string()),
         "root": report.root.as_ref().map(Certificate::name),
+        "covers": report.covers.iter().map(|one| json!({"path": one.path, "id": one.id})).collect::<Value>(),
         "level": report.level.map(|level| level.name()),
         "claimed_time": report.claimed_time.map(|time| time.to_string()),
         "proven_time": proof.map(|proof| proof.time.to_string()),

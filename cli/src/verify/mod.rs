@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
     2 for bad usage or unreadable input; 3 if all is right but trust is not shown."
 )]
 pub struct Args {
-    /// A document with its signature beside it, a signature, or a signed PDF
+    /// A document with its signature beside it, a signature, or signed PDF or XML
     #[arg(value_name = "FILE", required = true)]
     inputs: Vec<PathBuf>,
     /// The document's signature, if it is not beside it

@@ -69,6 +69,13 @@ fn signer(table: &mut Table, role: &str, report: &SignerReport) {
                 .iter()
                 .for_each(|one| table.certificate(one));
             table.maybe("trusted root", report.root.as_ref().map(Certificate::name));
+            for element in &report.covers {
+                let path = &element.path;
+                match &element.id {
+                    Some(id) => table.row("covers", format_args!("{path} (Id {id})")),
+                    None => table.row("covers", format_args!("{path} (the whole document)")),
+                }
+            }
             table.maybe("level", report.level.map(|level| level.name()));
             table.row(
                 "claimed time",
