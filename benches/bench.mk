@@ -19,7 +19,7 @@ $(BENCH)/rustcrypto: benches/rustcrypto.rs Cargo.lock | all
 	$(CARGO) build --release --example rustcrypto
 	cp $(RELEASE)/examples/rustcrypto $@
 
-.PHONY: bench bench-documents bench-pdf bench-parsing bench-stream bench-handshakes bench-growth bench-packages
+.PHONY: bench bench-documents bench-pdf bench-xml bench-parsing bench-stream bench-handshakes bench-growth bench-packages
 
 bench-packages: all
 	@scripts/need-packages $(BENCH_PACKAGES)
@@ -28,11 +28,16 @@ bench: $(BENCH_PROGRAMS) $(BENCH)/rustcrypto
 	@benches/compare.sh "$$ROWS" "$$ROUNDS"
 	@[ -n "$$ROWS" ] || { echo; benches/documents.sh speed; echo; benches/documents.sh cores; }
 	@[ -n "$$ROWS" ] || { echo; $(MAKE) --no-print-directory bench-pdf; }
+	@[ -n "$$ROWS" ] || { echo; $(MAKE) --no-print-directory bench-xml; }
 	@[ -n "$$ROWS" ] || benches/parsing.sh
 
 bench-pdf: bench-packages
 	@scripts/need-python tests/requirements.txt
 	@benches/pdf.sh
+
+bench-xml: bench-packages
+	@scripts/need-packages $(SANTUARIO_PACKAGES)
+	@benches/xml.sh speed && echo && benches/xml.sh growth
 
 bench-parsing: $(BENCH)/parsing
 	@benches/parsing.sh

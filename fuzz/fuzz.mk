@@ -1,7 +1,7 @@
 # `make fuzz` gives each target ten minutes; `make -j2 fuzz` runs two at a time, and
 # `make fuzz-keys FUZZ_SECONDS=60` one for a minute.
 FUZZ_SECONDS ?= 600
-FUZZ_TARGETS := keys exchange ciphers macs cryptopro config messages mail pdf
+FUZZ_TARGETS := keys exchange ciphers macs cryptopro config messages mail pdf xml
 FUZZ_RUNS := $(FUZZ_TARGETS:%=fuzz-%)
 
 # The counters that libFuzzer reads, which the stable compiler can emit. Naming the target keeps

@@ -14,6 +14,7 @@ mod messages;
 mod mutate;
 mod pdf;
 mod script;
+mod xml;
 
 use gostrs::algs::pk;
 use gostrs::ops::Rng;
@@ -36,7 +37,7 @@ macro_rules! targets {
 }
 
 const TARGETS: &[Target] = targets![
-    keys, exchange, ciphers, macs, cryptopro, config, messages, mail, pdf
+    keys, exchange, ciphers, macs, cryptopro, config, messages, mail, pdf, xml
 ];
 
 static TARGET: LazyLock<&Target> = LazyLock::new(|| {
