@@ -45,9 +45,14 @@ impl Index {
         if !text.trim_start_matches(is_space).starts_with('<') {
             return Err(XmlError::NotXml.into());
         }
+        // The room is counted first, since a vector that grows is held twice while it is copied.
+        let bytes = text.as_bytes();
+        let is_start_tag = |at: &usize| !matches!(bytes.get(at + 1), Some(b'/' | b'!' | b'?'));
+        let tags = memchr::memchr_iter(b'<', bytes).filter(is_start_tag);
+        let most_elements = tags.count().min(text.len() / "<a/>".len());
         let mut builder = Builder {
             index: Self {
-                nodes: Vec::new(),
+                nodes: Vec::with_capacity(most_elements),
                 namespaces: Namespaces::new(),
                 has_outer_instruction: false,
                 ids: Vec::new(),
