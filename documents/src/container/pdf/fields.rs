@@ -155,6 +155,14 @@ fn inherit(view: View, id: Id, own: &Dictionary, mut field: Inherited) -> Parsed
     Ok(field)
 }
 
+/// Whether a field with this value shows no text.
+pub fn is_empty_value(value: &Object) -> bool {
+    value.is_null()
+        || value
+            .text()
+            .is_some_and(|text| text::decode(&text.bytes).is_empty())
+}
+
 /// A set of 32 flags. A missing one is empty.
 pub fn flags(view: View, dictionary: &Dictionary, key: &str) -> Parsed<u32> {
     match view.get(dictionary, key)? {

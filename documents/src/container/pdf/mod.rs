@@ -41,7 +41,7 @@ pub use permissions::Certification;
 pub use signature::{Fault, Kind, Signature, Signed, SubFilter};
 
 use crate::error::{Error, PdfError};
-use diff::Update;
+use diff::{Coverage, Update};
 use inventory::Inventory;
 use limits::{Budget, Limit};
 use reader::Reader;
@@ -51,7 +51,7 @@ use std::io::{Read, Seek};
 
 /// Viewers look for the header in so many bytes.
 const HEADER_WINDOW: usize = 1024;
-/// So many line ends and spaces may follow the last `%%EOF`.
+/// So many bytes of white space may follow the last `%%EOF`.
 const TRAILING_BLANKS: u64 = 16;
 
 /// Whether a viewer would take a file that begins with these bytes for a PDF.
@@ -89,7 +89,10 @@ pub fn read(file: &mut (impl Read + Seek)) -> crate::Result<Pdf> {
     };
     let len = source.len();
     let last = source.read(len.saturating_sub(TRAILING_BLANKS)..len);
-    let blanks = last.iter().rev().take_while(|byte| b"\r\n ".contains(byte));
+    let blanks = last
+        .iter()
+        .rev()
+        .take_while(|byte| syntax::is_blank(**byte));
     let budget = Budget::for_file(len);
     let revisions =
         Revisions::read(&mut source, header as u64, &budget).map_err(PdfError::Limit)?;
@@ -147,13 +150,19 @@ impl Pdf {
             }
         };
         let mut changes = Vec::new();
+        let mut coverage = Coverage::default();
         for update in self.updates.iter().filter(|update| update.end > end) {
-            changes.extend(
-                update
-                    .changes
-                    .iter()
-                    .map(|change| later(change, update.end)),
-            );
+            let covered = coverage.add(&update.edits.marks).into_iter();
+            let covered: Vec<Change> = (covered.map(Change::PageCovered))
+                .filter(|change| !update.changes.contains(change))
+                .collect();
+            for change in update.changes.iter().chain(&covered) {
+                let mut later = later(change, update.end);
+                if later.permission == Permission::Allowed && update.needs_signer(change) {
+                    later.permission = Permission::Unstated;
+                }
+                changes.push(later);
+            }
         }
         let mut explained = end.max(self.revisions_end);
         // Between the signatures of a file without a cross-reference, anything may have changed.

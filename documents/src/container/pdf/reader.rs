@@ -19,7 +19,7 @@ const CACHE_BYTES: usize = 16 << 20;
 
 /// A decoded object stream, ISO 32000-1 section 7.5.7.
 pub struct Container {
-    data: RefCell<Source<'static>>,
+    pub data: RefCell<Source<'static>>,
     /// The number and the offset of each object.
     pub members: Vec<(u32, u32)>,
 }

@@ -80,7 +80,9 @@ impl Revisions {
         while let Some((offset, section)) = chain.pop() {
             let hybrid_end = section.hybrid_part.as_ref().map_or(0, |part| part.span.end);
             reach = section.part.span.end.max(hybrid_end).max(reach);
-            is_ambiguous |= section.is_ambiguous;
+            // Many writers copy an earlier revision's `/XRefStm`, over which a later table wins.
+            is_ambiguous |=
+                section.is_ambiguous || section.overrides_stream && hybrid_end > revisions.end();
             if header != 0 {
                 is_ambiguous |= has_other_reading(reader, offset, header, &section.part);
             }
@@ -182,8 +184,12 @@ fn read_chain(reader: &mut SectionReader, newest: u64) -> Parsed<Vec<(u64, Secti
             return Err(Doubt::CrossReference);
         }
         Limit::Revisions.check(seen.len())?;
-        let section = reader.read(offset)?;
+        let mut section = reader.read(offset)?;
         next = section.previous;
+        // A loose offset counts against the revision that wrote it.
+        for written in next.into_iter().chain(chain.is_empty().then_some(offset)) {
+            section.is_ambiguous |= !reader.is_exact(written)?;
+        }
         chain.push((offset, section));
     }
     Ok(chain)

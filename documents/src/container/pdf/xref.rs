@@ -12,6 +12,10 @@ use std::ops::Range;
 const DAMAGED: Doubt = Doubt::CrossReference;
 /// The bytes of an entry in a table, with its line end.
 const ENTRY_LEN: u64 = 20;
+/// Viewers drop objects with higher numbers, or take the cross-reference for damaged.
+const HIGHEST_SIZE: u32 = 4_000_000;
+/// The most white space that an offset may point at, or that a table's heading may hold.
+const LONGEST_GAP: u64 = 16;
 
 /// Where an object is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +58,8 @@ pub struct Section {
     pub entries: Vec<Entry>,
     /// Whether viewers may differ on its entries.
     pub is_ambiguous: bool,
+    /// Whether its table and its stream give different places for an object in use.
+    pub overrides_stream: bool,
 }
 
 /// What matters of a trailer. The rest is dropped, so that many large ones take no memory.
@@ -95,27 +101,42 @@ impl SectionReader<'_, '_> {
         Ok(parser.at)
     }
 
+    /// Whether an offset names its section with no more than a little white space between them.
+    pub fn is_exact(&mut self, offset: u64) -> Parsed<bool> {
+        let gap = offset.saturating_add(self.base)..self.locate(offset)?;
+        Ok(gap.end - gap.start <= LONGEST_GAP && !self.source.read(gap).contains(&b'%'))
+    }
+
     pub fn read(&mut self, offset: u64) -> Parsed<Section> {
         let start = self.locate(offset)?;
         let mut entries = Vec::new();
         let mut is_ambiguous = false;
         let mut hybrid_part = None;
+        let mut hybrid_entries = Vec::new();
         let (part, trailer) = if self.source.byte(start) == Some(b'x') {
             let (part, trailer) = self.table(start, &mut entries, &mut is_ambiguous)?;
             if let Some(offset) = optional_offset(&trailer, "XRefStm")? {
                 let start = self.locate(offset)?;
-                hybrid_part = Some(self.stream(start, &mut entries)?.0);
+                hybrid_part = Some(
+                    self.stream(start, &mut hybrid_entries, &mut is_ambiguous)?
+                        .0,
+                );
+                is_ambiguous |= !self.is_exact(offset)?;
             }
             (part, trailer)
         } else {
-            self.stream(start, &mut entries)?
+            self.stream(start, &mut entries, &mut is_ambiguous)?
         };
+        merge(&mut entries, |_| is_ambiguous = true);
+        merge(&mut hybrid_entries, |_| is_ambiguous = true);
+        entries.append(&mut hybrid_entries);
         // The table comes before its stream, but yields to it where it says that an object is free.
-        entries.sort_by_key(|entry| (entry.number, entry.place == Place::Free));
-        entries.dedup_by(|later, first| {
-            is_ambiguous |= later.number == first.number && later.place != first.place;
-            later.number == first.number
+        let mut overrides_stream = false;
+        merge(&mut entries, |dropped| match dropped {
+            Place::Free => is_ambiguous = true,
+            _ => overrides_stream = true,
         });
+        is_ambiguous |= Trailer::new(&trailer).size > HIGHEST_SIZE;
         entries.shrink_to_fit();
         Ok(Section {
             part,
@@ -125,6 +146,7 @@ impl SectionReader<'_, '_> {
             previous: optional_offset(&trailer, "Prev")?.filter(|offset| *offset != 0),
             entries,
             is_ambiguous,
+            overrides_stream,
         })
     }
 
@@ -139,7 +161,15 @@ impl SectionReader<'_, '_> {
         parser.take(b"xref").then_some(()).ok_or(DAMAGED)?;
         while !parser.keyword(b"trailer") {
             let first: u32 = parser.unsigned().ok_or(DAMAGED)?;
+            let first_end = parser.at;
+            // Some viewers read a subsection's heading as one short line.
+            parser.skip_while(|byte| byte == b' ');
+            *is_ambiguous |= !parser.peek().is_some_and(|byte| byte.is_ascii_digit());
             let count: u32 = parser.unsigned().ok_or(DAMAGED)?;
+            parser.skip_while(|byte| byte == b' ');
+            *is_ambiguous |= !matches!(parser.peek(), Some(b'\r' | b'\n'))
+                || parser.at - first_end > 2 * LONGEST_GAP
+                || first.saturating_add(count) > HIGHEST_SIZE;
             parser.skip_space();
             let mut expected = parser.at;
             for number in first..first.checked_add(count).ok_or(DAMAGED)? {
@@ -157,6 +187,8 @@ impl SectionReader<'_, '_> {
                 Limit::Objects.check(self.count)?;
                 entries.push(entry(number, [kind, offset, generation], self.base)?);
             }
+            parser.skip_space();
+            *is_ambiguous |= parser.at < expected;
         }
         let keyword_end = parser.at;
         let trailer = parser.value()?.dictionary().ok_or(DAMAGED)?.clone();
@@ -164,13 +196,19 @@ impl SectionReader<'_, '_> {
         Ok((Part { span, keyword_end }, trailer))
     }
 
-    fn stream(&mut self, start: u64, entries: &mut Vec<Entry>) -> Parsed<(Part, Dictionary)> {
+    fn stream(
+        &mut self,
+        start: u64,
+        entries: &mut Vec<Entry>,
+        is_ambiguous: &mut bool,
+    ) -> Parsed<(Part, Dictionary)> {
         let range = start..self.source.len();
         let head = Head::read(self.source, range, self.budget)?;
         let length = head.length().unsigned();
         let found = head.finish(length, self.source, self.budget)?;
         let stream = found.object.stream().ok_or(DAMAGED)?;
         let dictionary = &stream.dictionary;
+        *is_ambiguous |= Trailer::new(dictionary).size > HIGHEST_SIZE;
         let numbers = |value: Object| -> Option<Vec<u32>> {
             value.array()?.iter().map(Object::unsigned).collect()
         };
@@ -191,6 +229,7 @@ impl SectionReader<'_, '_> {
         let data = filter::decode(self.source, stream, &filter, &parameters, self.budget)?;
         let mut rows = data.chunks_exact(widths.iter().sum::<u32>() as usize);
         for run in index.chunks_exact(2) {
+            *is_ambiguous |= run[0].saturating_add(run[1]) > HIGHEST_SIZE;
             self.count = self.count.saturating_add(run[1] as usize);
             Limit::Objects.check(self.count)?;
             for number in run[0]..run[0].checked_add(run[1]).ok_or(DAMAGED)? {
@@ -211,6 +250,18 @@ impl SectionReader<'_, '_> {
         };
         Ok((part, dictionary.clone()))
     }
+}
+
+/// Sorts entries, and keeps for each number the first that is in use. `differs` gets each place that
+/// is dropped for another.
+fn merge(entries: &mut Vec<Entry>, mut differs: impl FnMut(Place)) {
+    entries.sort_by_key(|entry| (entry.number, entry.place == Place::Free));
+    entries.dedup_by(|later, first| {
+        if later.number == first.number && later.place != first.place {
+            differs(later.place);
+        }
+        later.number == first.number
+    });
 }
 
 fn optional_offset(trailer: &Dictionary, key: &str) -> Parsed<Option<u64>> {

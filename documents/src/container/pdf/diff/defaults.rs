@@ -1,12 +1,12 @@
 //! The rule for the form's defaults. Signing tools change them as a matter of course, which is
 //! harmless unless a field that was already there is drawn from them.
 
+use super::appearance;
 use super::compare::Comparison;
 use crate::container::pdf::change::Change;
 use crate::container::pdf::doubt::Parsed;
-use crate::container::pdf::fields::{FieldType, Node};
+use crate::container::pdf::fields::{FieldType, Node, is_empty_value};
 use crate::container::pdf::object::{Dictionary, Key, Object};
-use crate::container::pdf::pages::Rectangle;
 use crate::container::pdf::reader::View;
 use crate::container::pdf::syntax::is_regular;
 use memchr::memmem;
@@ -39,11 +39,15 @@ pub fn compare(comparison: &Comparison, changes: &mut Vec<Change>) -> Parsed<()>
     }
     for node in &comparison.old.fields.nodes {
         let own = node.dictionary(view)?;
-        if Rectangle::read(view, &own.get("Rect"))?.is_none_or(|place| place.area() == 0.0) {
+        if !appearance::has_area(view, &own)? {
             continue;
         }
         let mut is_changed = borrows_resources(view, &own, &resources)?;
-        if shows_text(view, node)? {
+        // A viewer that draws the fields anew drops their appearances, but for those of signatures.
+        is_changed |= is_toggled
+            && node.field.field_type != FieldType::Signature
+            && appearance::paints(view, &own)?;
+        if shows_text(view, node, &own)? {
             let own_style = node.default_appearance(view)?;
             let is_restyled =
                 has_new_alignment && !own.has("Q") || has_new_style && own_style.is_null();
@@ -81,10 +85,16 @@ pub fn compare(comparison: &Comparison, changes: &mut Vec<Change>) -> Parsed<()>
     Ok(())
 }
 
-fn shows_text(view: View, node: &Node) -> Parsed<bool> {
-    let value = node.value(view)?;
-    let is_empty = value.is_null() || value.text().is_some_and(|text| text.bytes.is_empty());
-    Ok(node.field.field_type == FieldType::Text && !is_empty)
+/// Whether a viewer would write a value, a list of options or a button's caption in a widget.
+fn shows_text(view: View, node: &Node, own: &Dictionary) -> Parsed<bool> {
+    Ok(match node.field.field_type {
+        FieldType::Text => !is_empty_value(&node.value(view)?) || own.has("Opt"),
+        FieldType::Button => {
+            let value = node.value(view)?;
+            view.dictionary(&own.get("MK"))?.has("CA") || !value.is_null() && !value.is_name("Off")
+        }
+        _ => false,
+    })
 }
 
 fn changed_resources(

@@ -1,10 +1,11 @@
 //! The rules for form fields: what filling in may change, and what signing may.
 
 use super::compare::Comparison;
-use super::{defaults, marks};
+use super::marks::{self, Mark};
+use super::{appearance, defaults};
 use crate::container::pdf::change::Change;
 use crate::container::pdf::doubt::Parsed;
-use crate::container::pdf::fields::{FieldType, Node, flags};
+use crate::container::pdf::fields::{FieldType, Node, flags, is_empty_value};
 use crate::container::pdf::object::{Dictionary, Key, Object, is_among};
 use crate::container::pdf::signature::{Signature, is_unsigned};
 use crate::container::pdf::text;
@@ -26,12 +27,20 @@ const PUSH_BUTTON: u32 = 1 << 16;
 const LOCKED: u32 = 1 << 6 | 1 << 7 | 1 << 9;
 const PRINT: u32 = 1 << 2;
 
+/// What an update did to the form, beyond the changes that are reported.
+#[derive(Clone, Debug, Default)]
+pub struct Edits {
+    /// The fields that were open to filling in, and got another value.
+    pub filled: HashSet<String>,
+    pub marks: Vec<Mark>,
+}
+
 /// `added` are the signatures that the update holds.
 pub fn compare(
     comparison: &Comparison,
     added: &[&Signature],
     changes: &mut Vec<Change>,
-) -> Parsed<()> {
+) -> Parsed<Edits> {
     let old = &comparison.old.fields;
     let new = &comparison.new.fields;
     let apart = [&defaults::KEYS[..], &["Fields", "SigFlags"]].concat();
@@ -44,6 +53,7 @@ pub fn compare(
     defaults::compare(comparison, changes)?;
     // The widgets that signing drew, and whether each is new.
     let mut drawn = HashMap::new();
+    let mut filled = HashSet::new();
     for before in &old.nodes {
         let after = new
             .node(before.id)
@@ -54,8 +64,19 @@ pub fn compare(
         match edit {
             Edit::None => {}
             Edit::Drawn => drop(drawn.insert(before.id, false)),
-            Edit::Value => changes.push(Change::FormValue(before.field.name.to_string())),
+            Edit::Value { is_new } => {
+                filled.extend(is_new.then(|| before.field.name.to_string()));
+                changes.push(Change::FormValue(before.field.name.to_string()));
+            }
             Edit::Other => changes.push(Change::Field(before.field.name.to_string())),
+        }
+    }
+    // A read-only field may show the value of any node above it. Kids come after their parents.
+    let mut read_only = HashSet::new();
+    for node in old.nodes.iter().rev() {
+        if node.field.flags & READ_ONLY != 0 || read_only.contains(&node.id) {
+            read_only.extend(node.parent);
+            filled.remove(&*node.field.name);
         }
     }
     let mut names: HashSet<&str> = old.nodes.iter().map(|node| &*node.field.name).collect();
@@ -73,7 +94,8 @@ pub fn compare(
             false => changes.push(Change::Field(node.field.name.to_string())),
         }
     }
-    marks::compare(comparison, &drawn, changes)
+    let marks = marks::compare(comparison, &drawn, changes)?;
+    Ok(Edits { filled, marks })
 }
 
 /// What became of a node of the old form.
@@ -81,7 +103,11 @@ enum Edit {
     None,
     /// It was signed, and its appearance changed with that.
     Drawn,
-    Value,
+    /// Its value, or the way that it is drawn, changed.
+    Value {
+        /// Whether the value itself is another.
+        is_new: bool,
+    },
     Other,
 }
 
@@ -109,12 +135,26 @@ fn edit_of(
     });
     let are_among = |keys: &[Key], allowed: &[&str]| keys.iter().all(|key| is_among(key, allowed));
     let is_push_button = (before.field.flags | after.field.flags) & PUSH_BUTTON != 0;
+    let is_unlocked = before.field.flags & !after.field.flags & READ_ONLY != 0;
+    let is_redrawn = keys.iter().any(|key| &**key == b"AP");
+    let (old_view, new_view) = (comparison.old.view, comparison.new.view);
+    let values = || Parsed::Ok([before.value(old_view)?, after.value(new_view)?]);
     Ok(match before.field.field_type {
         _ if before.has_kids != after.has_kids => Edit::Other,
         _ if keys.is_empty() => Edit::None,
+        _ if is_redrawn && !appearance::is_confined(new_view, &new)? => Edit::Other,
+        // Acrobat gives an empty signature field a blank appearance when it saves the file.
+        FieldType::Signature
+            if are_among(&keys, &["AP"])
+                && values()?.iter().all(is_unsigned)
+                && !appearance::paints(old_view, &old)?
+                && !appearance::paints(new_view, &new)? =>
+        {
+            Edit::None
+        }
         FieldType::Signature => {
-            let is_signed_now = is_unsigned(&before.value(comparison.old.view)?)
-                && is_among_signatures(&after.value(comparison.new.view)?, added);
+            let [old_value, new_value] = values()?;
+            let is_signed_now = is_unsigned(&old_value) && is_among_signatures(&new_value, added);
             keys.retain(|key| !is_among(key, &SIGNING_KEYS));
             match is_signed_now && toggled_flags & !PRINT == 0 && are_among(&keys, &APPEARANCE_KEYS)
             {
@@ -124,7 +164,13 @@ fn edit_of(
             }
         }
         FieldType::Button if is_push_button => Edit::Other,
-        FieldType::Text | FieldType::Button if are_among(&keys, &VALUE_KEYS) => Edit::Value,
+        FieldType::Text | FieldType::Button if are_among(&keys, &VALUE_KEYS) && !is_unlocked => {
+            let values = values()?;
+            Edit::Value {
+                is_new: !values.iter().all(is_empty_value)
+                    && !comparison.same(&values[0], &values[1])?,
+            }
+        }
         _ => Edit::Other,
     })
 }
@@ -133,8 +179,8 @@ fn is_among_signatures(value: &Object, signatures: &[&Signature]) -> bool {
     signatures.iter().any(|signature| signature.is_in(value))
 }
 
-/// Whether a new node is an empty signature field, one that this update signs, a widget of either,
-/// or a node that only groups others.
+/// Whether a new node is an empty signature field that paints nothing, one that this update signs,
+/// a widget of either, or a node that only groups others.
 fn is_new_signature_field(
     comparison: &Comparison,
     node: &Node,
@@ -149,7 +195,12 @@ fn is_new_signature_field(
         && (value.is_null() || is_among_signatures(&value, added))
         && (subtype.is_null() || subtype.is_name("Widget"))
         && names_parent(&own, node)
-        && !ACTIVE_KEYS.iter().any(|key| own.has(key)))
+        && !ACTIVE_KEYS.iter().any(|key| own.has(key))
+        && !appearance::is_line(view, &own)?
+        && appearance::is_confined(view, &own)?
+        && !(value.is_null()
+            && appearance::has_area(view, &own)?
+            && appearance::paints(view, &own)?))
 }
 
 /// A viewer finds a widget's field, and a field's full name, by `/Parent`. So that must agree with

@@ -3,15 +3,21 @@
 //! A viewer that meets damage rebuilds the cross-reference from whatever looks like an object or a
 //! trailer. So an update may hold only what it lists, and all that it lists must be sound.
 
+use super::{MOST_CHANGES, repair, tokens};
 use crate::container::pdf::change::Change;
 use crate::container::pdf::doubt::{Doubt, Parsed};
-use crate::container::pdf::indirect::Head;
+use crate::container::pdf::indirect::{Head, Indirect};
+use crate::container::pdf::object::Object;
+use crate::container::pdf::pages::Pages;
 use crate::container::pdf::reader::View;
 use crate::container::pdf::revisions::STARTXREF;
-use crate::container::pdf::syntax::{Parser, is_blank};
-use crate::container::pdf::xref::{Entry, Place, SectionReader};
+use crate::container::pdf::syntax::{Parser, is_blank, is_regular};
+use crate::container::pdf::xref::{Entry, Part, Place, SectionReader};
 use std::collections::HashSet;
 use std::ops::Range;
+
+/// The most bytes from `startxref` to the end of `%%EOF`. Viewers look for it only near the end.
+const LONGEST_ENDING: u64 = 64;
 
 pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
     let reader = view.reader;
@@ -27,6 +33,18 @@ pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
     // Where each keyword that a repair looks for may end.
     let mut keywords: HashSet<u64> = own_parts().map(|part| part.keyword_end).collect();
     keywords.insert(revision.startxref + STARTXREF.len() as u64);
+    let parts = reader
+        .revisions
+        .list
+        .iter()
+        .flat_map(|revision| &revision.parts);
+    let part_starts: HashSet<u64> = parts.map(|part| part.span.start).collect();
+    let mut relinked = 0;
+    // One more than is kept shows that the list was cut.
+    let mut relink = |entry: Entry, changes: &mut Vec<Change>| {
+        relinked += 1;
+        changes.extend((relinked <= MOST_CHANGES + 1).then_some(Change::Relinked(entry.number)));
+    };
     for entry in reader.revisions.listed(view.index) {
         match entry.place {
             Place::Free => {}
@@ -34,21 +52,13 @@ pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
                 let container = reader.revisions.entry(container, view.index);
                 match container.is_some_and(|container| container.revision == entry.revision) {
                     true => drop(reader.load(entry)?),
-                    false => changes.push(Change::Relinked(entry.number)),
+                    false => relink(entry, changes),
                 }
             }
             Place::Offset(offset) if offset < revision.span.start => {
                 // Some writers list the previous cross-reference stream, which did not list itself.
-                let earlier = reader
-                    .revisions
-                    .list
-                    .iter()
-                    .flat_map(|revision| &revision.parts);
-                if !earlier
-                    .map(|part| part.span.start)
-                    .any(|start| start == offset)
-                {
-                    changes.push(Change::Relinked(entry.number));
+                if !part_starts.contains(&offset) {
+                    relink(entry, changes);
                 }
             }
             Place::Offset(_) => {
@@ -63,25 +73,105 @@ pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
                     {
                         changes.push(Change::HiddenObjects);
                     }
-                    stream
-                        .is_exact
-                        .then_some(())
-                        .ok_or(Doubt::Object(entry.number))?;
+                    if kind.is_name("ObjStm") {
+                        check_members(view, entry)?;
+                    }
                 }
+                check_object(view, &found, changes)?;
                 keywords.insert(found.header_end);
                 spans.push(found.span);
             }
         }
+    }
+    for part in own_parts() {
+        check_part(view, part, changes)?;
     }
     match stray_bytes(view, spans)? {
         0 if has_unlisted_keyword(view, &keywords)? => changes.push(Change::HiddenObjects),
         0 => {}
         count => changes.push(Change::StrayBytes(count)),
     }
-    match revision.is_ambiguous || passes_for_linearized(view, header) {
+    match revision.is_ambiguous || !has_plain_ending(view) || misleads_as_linearized(view, header)?
+    {
         true => Err(Doubt::CrossReference),
         false => Ok(()),
     }
+}
+
+/// Checks how an object is spelt, and that no viewer can take its data to end elsewhere.
+fn check_object(view: View, found: &Indirect, changes: &mut Vec<Change>) -> Parsed<()> {
+    let budget = &view.reader.budget;
+    let source = &mut view.reader.source();
+    let span = &found.span;
+    let data = match found.object.stream() {
+        Some(stream) if !stream.is_exact => return Err(Doubt::Object(found.id.number)),
+        Some(stream) => stream.data.clone(),
+        None => span.end..span.end,
+    };
+    for word in [&b"endstream"[..], b"endobj"] {
+        let at = source.find(word, data.clone(), budget)?;
+        changes.extend(at.map(|_| Change::HiddenObjects));
+    }
+    if let Some(comment) = source.find(b"%", span.start..found.header_end, budget)? {
+        return Err(Doubt::Syntax(comment));
+    }
+    // The next object's number may not be joined to this one's last word.
+    if source
+        .read(span.end - 1..span.end + 1)
+        .into_iter()
+        .all(is_regular)
+    {
+        return Err(Doubt::Syntax(span.end));
+    }
+    tokens::check(source, span.start..data.start, budget)?;
+    tokens::check(source, data.end..span.end, budget)
+}
+
+/// Checks how the index and the members of an object stream are spelt.
+fn check_members(view: View, entry: Entry) -> Parsed<()> {
+    let container = view.reader.container(entry)?;
+    let data = &mut container.data.borrow_mut();
+    let starts = container.members.iter().map(|member| u64::from(member.1));
+    let mut start = 0;
+    for end in starts.chain([data.len()]) {
+        let seam = data.read(end.saturating_sub(1)..end + 1);
+        if end < start || seam.len() == 2 && seam.into_iter().all(is_regular) {
+            return Err(Doubt::Object(entry.number));
+        }
+        tokens::check(data, start..end, &view.reader.budget)?;
+        start = end;
+    }
+    Ok(())
+}
+
+/// Checks how a cross-reference table or stream is spelt.
+fn check_part(view: View, part: &Part, changes: &mut Vec<Change>) -> Parsed<()> {
+    let budget = &view.reader.budget;
+    let mut source = view.reader.source();
+    if source.byte(part.span.start) == Some(b'x') {
+        let comment = source.find(b"%", part.span.start..part.keyword_end, budget)?;
+        return match comment {
+            Some(_) => Err(Doubt::CrossReference),
+            None => tokens::check(&mut source, part.span.clone(), budget),
+        };
+    }
+    let head = Head::read(&mut source, part.span.clone(), budget)?;
+    let length = head.length().unsigned();
+    let found = head.finish(length, &mut source, budget)?;
+    drop(source);
+    check_object(view, &found, changes)
+}
+
+/// Whether the revision ends in just `startxref`, a number and `%%EOF`, with white space before each.
+fn has_plain_ending(view: View) -> bool {
+    let revision = view.revision();
+    if revision.span.end - revision.startxref > LONGEST_ENDING {
+        return false;
+    }
+    let ending = (view.reader.source()).read(revision.startxref - 1..revision.span.end);
+    let words = ending.split(|byte| is_blank(*byte));
+    let words: Vec<&[u8]> = words.filter(|word| !word.is_empty()).collect();
+    matches!(words[..], [STARTXREF, offset, b"%%EOF"] if offset.iter().all(u8::is_ascii_digit))
 }
 
 /// Whether a cross-reference stream outside the chain only repeats what is in force. PDFBox writes
@@ -146,7 +236,11 @@ fn has_unlisted_keyword(view: View, listed: &HashSet<u64>) -> Parsed<bool> {
                 continue;
             }
             let is_keyword = match word {
-                b"obj" => ends_with_two_numbers(&source.read(at.saturating_sub(128)..at)),
+                b"obj" => {
+                    !repair::header_numbers(&mut source, at, budget)?.is_empty()
+                        || source.read(at.saturating_sub(3)..at) != b"end"
+                            && Parser::new(&mut source, range.clone(), budget)?.sees(b"<<")
+                }
                 b"trailer" => Parser::new(&mut source, range.clone(), budget)?.sees(b"<<"),
                 _ => true,
             };
@@ -158,21 +252,10 @@ fn has_unlisted_keyword(view: View, listed: &HashSet<u64>) -> Parsed<bool> {
     Ok(false)
 }
 
-/// Whether these bytes could be the beginning of an object's header. Padding that fills all of them
-/// might hide one.
-fn ends_with_two_numbers(bytes: &[u8]) -> bool {
-    let mut bytes = bytes.iter().rev().copied().peekable();
-    let mut skip =
-        |wanted: fn(u8) -> bool| std::iter::from_fn(|| bytes.next_if(|byte| wanted(*byte))).count();
-    let is_digit = |byte: u8| byte.is_ascii_digit();
-    skip(is_blank);
-    let has_numbers = skip(is_digit) > 0 && skip(is_blank) > 0 && skip(is_digit) > 0;
-    has_numbers || bytes.next().is_none()
-}
-
-/// Whether the file's first object claims that the file is linearized at its present length. A
-/// viewer that believes it starts from the first cross-reference section and overlooks the updates.
-fn passes_for_linearized(view: View, header: u64) -> bool {
+/// A viewer believes that a file is linearized only while it has the length that its first object
+/// claims. It then overlooks the updates, and takes that object's word for the pages. So the claim
+/// may not fit the updated file, and if it fitted before the update, it must be true to the pages.
+fn misleads_as_linearized(view: View, header: u64) -> Parsed<bool> {
     let budget = &view.reader.budget;
     let mut source = view.reader.source();
     let len = source.len();
@@ -181,8 +264,28 @@ fn passes_for_linearized(view: View, header: u64) -> bool {
     let first = first
         .ok()
         .and_then(|first| first.object.dictionary().cloned());
-    let claimed = first
-        .filter(|first| first.has("Linearized"))
-        .and_then(|first| first.get("L").unsigned());
-    claimed.is_some_and(|claimed: u64| claimed == len || claimed == len - header)
+    drop(source);
+    let Some(first) = first.filter(|first| first.has("Linearized")) else {
+        return Ok(false);
+    };
+    let claimed = first.get("L").number().unwrap_or(0.0) as u64;
+    let lengths = [claimed, claimed.saturating_add(header)];
+    if lengths.contains(&len) {
+        return Ok(true);
+    }
+    let span = &view.revision().span;
+    if !lengths.iter().any(|length| span.contains(length)) {
+        return Ok(false);
+    }
+    let old = view.reader.view(view.index - 1);
+    let pages = Pages::read(old, &old.catalog()?)?.list;
+    let index = match first.get("P") {
+        Object::Null => Some(0),
+        index => index.unsigned::<usize>(),
+    };
+    let page = index.and_then(|index| pages.get(index));
+    Ok(
+        page.is_none_or(|page| first.get("O").unsigned() != Some(page.id.number))
+            || first.get("N").unsigned() != Some(pages.len()),
+    )
 }

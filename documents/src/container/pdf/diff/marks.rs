@@ -7,15 +7,48 @@ use crate::container::pdf::fields::FieldType;
 use crate::container::pdf::object::{Id, Object};
 use crate::container::pdf::pages::{Page, Rectangle};
 use crate::container::pdf::reader::View;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// The area of an A4 sheet, in square points.
 const A4: f64 = 595.0 * 842.0;
 
-/// The area that one update's appearances may take: a quarter of the page, or up to half of a page
+/// The area that the appearances after a signature may take: a quarter of the page, or up to half of a page
 /// that is smaller than A4.
 fn allowed_area(page: f64) -> f64 {
     (page.max(A4) / 4.0).min(page / 2.0)
+}
+
+/// A visible widget that an update drew.
+#[derive(Clone, Debug)]
+pub struct Mark {
+    widget: Id,
+    page: usize,
+    area: f64,
+    /// The area that all marks on its page may take.
+    allowed: f64,
+}
+
+/// The area that marks have taken since a signature.
+#[derive(Default)]
+pub struct Coverage {
+    widgets: HashSet<(Id, usize)>,
+    areas: HashMap<usize, f64>,
+}
+
+impl Coverage {
+    /// Takes in one update's marks, and gives the pages on which they pass the limit. A field that
+    /// one update adds and another signs counts once.
+    pub fn add(&mut self, marks: &[Mark]) -> BTreeSet<usize> {
+        let mut covered = BTreeSet::new();
+        for mark in marks {
+            let area = self.areas.entry(mark.page).or_default();
+            if self.widgets.insert((mark.widget, mark.page)) {
+                *area += mark.area;
+            }
+            covered.extend((*area > mark.allowed).then_some(mark.page));
+        }
+        covered
+    }
 }
 
 /// `drawn` are the widgets that signing drew, each with whether it is new.
@@ -23,7 +56,8 @@ pub fn compare(
     comparison: &Comparison,
     drawn: &HashMap<Id, bool>,
     changes: &mut Vec<Change>,
-) -> Parsed<()> {
+) -> Parsed<Vec<Mark>> {
+    let mut marks = Vec::new();
     let outline = comparison.new;
     let view = outline.view;
     let mut widgets: Vec<Vec<Id>> = (outline.pages.list.iter())
@@ -59,14 +93,18 @@ pub fn compare(
         }
     }
     for ((page, widgets), number) in outline.pages.list.iter().zip(widgets).zip(1..) {
-        let mut area = 0.0;
         let mut covers = false;
         for id in widgets {
             let (Some(place), Some(node)) = (place_of(view, id)?, outline.fields.node(id)) else {
                 continue;
             };
             let is_new = drawn[&id];
-            area += place.area();
+            marks.push(Mark {
+                widget: id,
+                page: number,
+                area: place.area(),
+                allowed: allowed_area(outline.pages.visible_box(view, page.id)?.area()),
+            });
             covers |= is_new && covers_annotation(comparison, page, place)?;
             changes.push(Change::Mark {
                 field: node.field.name.to_string(),
@@ -74,13 +112,9 @@ pub fn compare(
                 is_new,
             });
         }
-        if covers
-            || area > 0.0 && area > allowed_area(outline.pages.visible_box(view, page.id)?.area())
-        {
-            changes.push(Change::PageCovered(number));
-        }
+        changes.extend(covers.then_some(Change::PageCovered(number)));
     }
-    Ok(())
+    Ok(marks)
 }
 
 /// Where an annotation is drawn, unless that has no area.

@@ -3,6 +3,7 @@
 //! Two revisions are compared by value, from the catalog down. So an object that is written again
 //! unchanged is no change, and one that two paths reach must satisfy the rule of each.
 
+mod appearance;
 mod compare;
 mod defaults;
 mod document;
@@ -10,22 +11,39 @@ mod form;
 mod layout;
 mod marks;
 mod referrers;
+mod repair;
 mod tags;
+mod tokens;
 
-use super::change::Change;
+use super::change::{Change, Class, Permission};
 use super::doubt::{Doubt, Parsed};
 use super::inventory::revision_of;
+use super::limits::Limit;
 use super::reader::{Reader, View};
 use super::signature::{Kind, Signature};
 use compare::{Comparison, Outline};
+use form::Edits;
+pub use marks::Coverage;
 use referrers::Referrers;
 use std::collections::HashSet;
+
+/// How many of one update's harmful changes are kept.
+const MOST_CHANGES: usize = 100;
 
 /// A revision that came after a signature.
 #[derive(Clone, Debug)]
 pub struct Update {
     pub end: u64,
     pub changes: Vec<Change>,
+    pub edits: Edits,
+}
+
+impl Update {
+    /// Whether a change touches a field in a way that is not filling it in, and so needs a signer
+    /// whatever a certification allows: the field is read-only, or only its look changed.
+    pub fn needs_signer(&self, change: &Change) -> bool {
+        matches!(change, Change::FormValue(field) if !self.edits.filled.contains(field))
+    }
 }
 
 /// Compares each revision that ends after the first signature with the one before it.
@@ -43,6 +61,8 @@ pub fn updates(reader: &Reader, header: u64, signatures: &[Signature]) -> Vec<Up
         return Vec::new();
     }
     let referrers = Referrers::index(reader);
+    let shadowed = (referrers.as_ref().map_err(|doubt| *doubt))
+        .and_then(|referrers| repair::first_shadowed(reader, first - 1, referrers));
     let mut previous = Outline::read(reader.view(first - 1));
     let mut updates = Vec::new();
     for (index, revision) in revisions.iter().enumerate().skip(first) {
@@ -59,20 +79,48 @@ pub fn updates(reader: &Reader, header: u64, signatures: &[Signature]) -> Vec<Up
                 let referrers = referrers.as_ref().map_err(|doubt| *doubt)?;
                 let comparison = Comparison::new(old?, new?, referrers)?;
                 document::compare(&comparison, &mut changes)?;
-                form::compare(&comparison, &added, &mut changes)
+                let edits = form::compare(&comparison, &added, &mut changes)?;
+                match shadowed?.is_some_and(|shadowed| shadowed < index) {
+                    true => Err(Doubt::CrossReference),
+                    false => Ok(edits),
+                }
             });
-        changes.extend(compared.err().map(Change::Unknown));
+        changes.extend(compared.as_ref().err().copied().map(Change::Unknown));
         let mut seen = HashSet::new();
         changes.retain(|change| seen.insert(change.clone()));
+        shorten(&mut changes, signatures);
         // What is kept takes memory, so it is paid for.
         _ = reader.budget.spend(1024 * changes.len() as u64);
         updates.push(Update {
             end: revision.span.end,
             changes,
+            edits: compared.unwrap_or_default(),
         });
         previous = current;
     }
     updates
+}
+
+/// Cuts a long list of harmful changes. For each signature, one of the rest that it forbids is kept,
+/// so that no verdict is the better for the cut.
+fn shorten(changes: &mut Vec<Change>, signatures: &[Signature]) {
+    let whole = changes.len();
+    let mut unoffended: Vec<&Signature> = signatures.iter().collect();
+    let mut count = 0;
+    changes.retain(|change| {
+        if change.class() != Class::Other {
+            return true;
+        }
+        let before = unoffended.len();
+        unoffended.retain(|one| one.permissions.judge(change) != Permission::Forbidden);
+        count += 1;
+        count <= MOST_CHANGES || unoffended.len() < before
+    });
+    let cut = Change::Unknown(Limit::Work.into());
+    if changes.len() < whole && !changes.contains(&cut) {
+        changes.push(cut);
+    }
+    changes.shrink_to_fit();
 }
 
 fn addition(signature: &Signature, previous: &Parsed<Outline>) -> Change {

@@ -84,6 +84,12 @@ impl Referrers {
         }
     }
 
+    /// Whether any revision refers to this number.
+    pub fn knows(&self, number: u32) -> bool {
+        let mut all = dependants(&self.uses, number).chain(dependants(&self.links, number));
+        all.next().is_some()
+    }
+
     /// The objects that the update `new` listed, and all that depend on them other than by a link
     /// to a node of `outline`. Any other object is the same in both revisions, with all below it.
     pub fn affected(&self, old: View, new: View, outline: &HashSet<u32>) -> Parsed<HashSet<u32>> {

@@ -21,7 +21,7 @@ fn mark(field: &str, is_new: bool) -> Change {
 
 fn fill(file: Builder) -> Builder {
     file.put(6, with(TEXT_FIELD, "/V(yes)/AP<</N 30 0 R>>"))
-        .put(30, stream("", "(yes) Tj"))
+        .put(30, stream("/BBox[0 0 100 20]", "(yes) Tj"))
 }
 
 fn sign_second(file: Builder, entries: &str) -> Builder {
@@ -123,7 +123,7 @@ fn only_signature_fields_may_be_added_and_only_empty_ones_signed() {
         assert_changes(with_new_signature(signed(), entries).save(), &[field("C")]);
     }
     assert_changes(
-        signed().put(8, with(SECOND_FIELD, "/AP<<>>")).save(),
+        signed().put(8, with(SECOND_FIELD, "/MK<</BG[1]>>")).save(),
         &[field("B")],
     );
     assert_changes(sign_second(signed(), "/F 2").save(), &[field("B")]);

@@ -78,6 +78,18 @@ fn reading_one_thing_again_and_again_is_refused() {
 }
 
 #[test]
+fn a_long_list_of_changes_is_cut_but_keeps_what_is_forbidden() {
+    let lock = "/Reference[<</TransformMethod/FieldMDP/TransformParams<</Action/All>>>>]";
+    let file = Builder::contract().sign(lock);
+    let file = (100..5000).fold(file, |file, number| file.row(number, [2, 99, 0]));
+    let moved = super::builder::TEXT_FIELD.replace("110", "120");
+    let mut expected: Vec<Change> = (100..200).map(Change::Relinked).collect();
+    expected.push(Change::Field("note".into()));
+    expected.push(Change::Unknown(Doubt::Limit(Limit::Work)));
+    assert_changes(file.put(6, moved).save_as_stream(20), &expected);
+}
+
+#[test]
 fn loops_end() {
     let offset = signed().bytes.len();
     let own_previous = Builder {

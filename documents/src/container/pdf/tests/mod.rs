@@ -1,8 +1,10 @@
 //! The rules, each shown on a small file.
 
+mod appearances;
 mod builder;
 mod forms;
 mod limits;
+mod repairs;
 mod signatures;
 mod syntax;
 mod updates;

@@ -192,7 +192,7 @@ fn a_cross_reference_may_not_select_what_was_hidden_in_the_signed_bytes() {
     let offset = hidden.find("4 0 obj").unwrap();
     assert_changes(
         hidden.row(4, [1, offset, 0]).save(),
-        &[Relinked(4), Page(1)],
+        &[Relinked(4), Page(1), AMBIGUOUS],
     );
     let packed = Builder::contract()
         .pack(12, &[(10, "<<>>")])
@@ -230,6 +230,7 @@ fn an_object_stream_may_not_change_under_its_members() {
 fn bytes_that_are_no_revision_are_stray() {
     let object = format!("4 0 obj\n{}\nendobj", forged());
     assert_changes(signed().raw("\r\n"), &[]);
+    assert_changes(signed().raw("\0\t\0"), &[]);
     assert_changes(signed().raw("x"), &[TrailingBytes(1)]);
     assert_changes(signed().raw(&object), &[TrailingBytes(object.len() as u64)]);
     assert_changes(
@@ -334,7 +335,15 @@ fn a_hybrid_file_is_read_with_its_stream() {
     let hybrid = table.put_rows(13).save_with(&trailer).sign("");
     // Many writers copy `/XRefStm` into every later trailer.
     assert_changes(hybrid.clone().put(20, "null").save_with(&trailer), &[]);
-    assert_changes(hybrid.put(10, "<<>>").save_with(&trailer), &[AMBIGUOUS]);
+    let same = hybrid.clone().put(10, "<</F1<<>>>>");
+    assert_changes(same.save_with(&trailer), &[]);
+    assert_changes(hybrid.put(10, "<<>>").save_with(&trailer), &[Page(1)]);
+    // Within one revision, viewers differ on which of the two wins.
+    let both = signed().put(20, "null");
+    let trailer = format!("/Root 1 0 R/XRefStm {}", both.bytes.len());
+    let both = both.put_rows(21).put(20, "null").save_with(&trailer);
+    let changes = try_read(&both).unwrap().changes_after(0);
+    assert!(changes.iter().any(|later| later.change == AMBIGUOUS));
     let update = signed().put(4, forged());
     let trailer = format!("/Root 1 0 R/XRefStm {}", update.bytes.len());
     assert_changes(update.put_rows(20).save_with(&trailer), &[Page(1)]);
