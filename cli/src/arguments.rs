@@ -1,12 +1,12 @@
 //! The command line: its definition, and what is printed when it is wrong.
 
-use crate::language::Language;
+use crate::language::{self, Language};
 use crate::terminal::{Stream, escaped};
-use crate::{convert, decrypt, doctor, encrypt, manual, setup, show, sign, token, verify};
+use crate::{convert, decrypt, doctor, encrypt, help, manual, setup, show, sign, token, verify};
 use clap::error::ContextValue;
-use clap::{Parser, Subcommand};
-use std::io;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
+use std::{env, io};
 
 /// GOST signatures, envelopes and keys, and the gostrs provider for OpenSSL
 #[derive(Parser)]
@@ -47,6 +47,45 @@ pub enum Command {
     Manual(manual::Args),
 }
 
+/// The subcommands that are not about documents, and speak only English.
+pub const TOOLS: [&str; 5] = ["doctor", "setup", "convert", "token", "manual"];
+
+/// Chooses the language, and reads the command line.
+pub fn parse() -> Result<Cli, clap::Error> {
+    choose_language();
+    let definition = match language::current() {
+        Language::English => Cli::command(),
+        Language::Russian => help::translated(Cli::command()),
+    };
+    let matches = definition.try_get_matches()?;
+    Cli::from_arg_matches(&matches).map_err(|error| error.format(&mut Cli::command()))
+}
+
+/// The help and the errors of usage need the language before the parser has finished, so the few
+/// arguments that decide it are looked for first.
+fn choose_language() {
+    let words = env::args_os()
+        .skip(1)
+        .map(|word| word.to_string_lossy().into_owned());
+    let mut words = words.take_while(|word| word != "--");
+    let mut named = None;
+    let mut subcommand = None;
+    while let Some(word) = words.next() {
+        match word.as_str() {
+            "--lang" => named = words.next(),
+            "--module" => _ = words.next(),
+            "--json" => language::speak_english(),
+            _ if word.starts_with("--lang=") => named = Some(word.replacen("--lang=", "", 1)),
+            _ if word.starts_with('-') || word == "help" => {}
+            _ => subcommand = subcommand.or(Some(word)),
+        }
+    }
+    language::choose(named.and_then(|name| Language::from_str(&name, false).ok()));
+    if subcommand.is_some_and(|name| TOOLS.contains(&name.as_str())) {
+        language::speak_english();
+    }
+}
+
 /// Prints a usage error, the help or the version. An error quotes arguments, which may be the names
 /// of other people's files.
 pub fn print_usage(mut error: clap::Error) -> io::Result<()> {
@@ -70,5 +109,5 @@ pub fn print_usage(mut error: clap::Error) -> io::Result<()> {
     } else {
         Stream::Out
     };
-    stream.lines(&error.render().to_string())
+    stream.lines(&help::render(&error))
 }

@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::files::{self, Access, Kept, Opened, about};
 use crate::keys::{self, KeyArgs};
+use crate::language::say;
 use crate::provider;
 use crate::terminal::warn;
 use gostrs::ops::hex;
@@ -83,7 +84,7 @@ impl Args {
                 let cause = about(file)(error);
                 return Err(Failure::new(
                     Verdict::Invalid,
-                    format_args!("{cause}; discard the content that was written out"),
+                    say!("discard-content", cause = cause.message),
                 ));
             }
             Err(error) => return Err(about(file)(error)),
@@ -100,26 +101,18 @@ impl Args {
             .clone()
             .or_else(standard)
             .or_else(|| files::without_ending(file, &ENDINGS));
-        name.ok_or_else(|| {
-            about(file)("its name does not end in .enc, .p7m or .p7e; name the output with --out")
-        })
+        name.ok_or_else(|| about(file)(say!("name-the-output")))
     }
 }
 
 fn warn_of(integrity: Integrity, kind: Kind) {
     match integrity {
         Integrity::Checked => {}
-        Integrity::Unprotected(cipher) => {
-            let or = if kind == Kind::Encrypted {
-                " or a wrong key"
-            } else {
-                ""
-            };
-            warn(format_args!(
-                "the message has no integrity protection: under {cipher}, changes to it{or} cannot be seen"
-            ));
+        Integrity::Unprotected(cipher) if kind == Kind::Encrypted => {
+            warn(say!("unprotected-secret-key", cipher = cipher))
         }
-        _ => warn("the message has no MAC, so changes to it cannot be seen"),
+        Integrity::Unprotected(cipher) => warn(say!("unprotected", cipher = cipher)),
+        _ => warn(say!("no-mac")),
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::failure::Result;
 use crate::files::{self, Access, Kept, Opened, about};
 use crate::keys::KeyArgs;
+use crate::language::say;
 use crate::terminal::warn;
 use crate::{provider, table};
 use clap::error::ErrorKind;
@@ -92,7 +93,7 @@ impl clap::FromArgMatches for Operands {
         let missing = || {
             clap::Error::raw(
                 ErrorKind::MissingRequiredArgument,
-                "encrypt needs a FILE beside the certificates of --to",
+                say!("encrypt-needs-file"),
             )
         };
         Ok(Self {
@@ -140,10 +141,7 @@ impl Args {
             .map_err(about(file))?
             .filter(|cipher| !cipher.has_mac())
         {
-            warn(format_args!(
-                "{} has no integrity protection: whoever changes the envelope changes the content unnoticed",
-                cipher.name()
-            ));
+            warn(say!("cipher-without-mac", cipher = cipher.name()));
         }
         output.finish()?;
         Ok(Verdict::Valid)
@@ -177,7 +175,7 @@ fn recipients(
         };
         let holders: Vec<_> = certificates.iter().filter(|one| !is_issuer(one)).collect();
         if holders.is_empty() {
-            return Err(about(path)("it holds only issuers' certificates"));
+            return Err(about(path)(say!("only-issuers")));
         }
         for certificate in holders {
             if !recipients.contains(certificate) {
@@ -195,9 +193,6 @@ fn warn_of_faults(certificate: &Certificate) {
         warn(table::lapse(certificate, lapse));
     }
     if !certificate.allows(Usage::Encryption) {
-        warn(format_args!(
-            "the key usage of the certificate of {} does not allow encryption; its holder's software may refuse the message",
-            certificate.name()
-        ));
+        warn(say!("not-for-encryption", name = certificate.name()));
     }
 }

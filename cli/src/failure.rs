@@ -1,6 +1,7 @@
 //! The one way in which the command fails: a message on the standard error, and an exit status.
 
-use crate::terminal;
+use crate::language::say;
+use crate::{errors, terminal};
 use gostrs_documents::error::{EnvelopeError, KeyError, SigningError};
 use gostrs_documents::{Error, Verdict};
 use std::fmt::{self, Display};
@@ -61,7 +62,7 @@ impl From<&str> for Failure {
 
 impl From<std::io::Error> for Failure {
     fn from(error: std::io::Error) -> Self {
-        Self::new(Verdict::Unreadable, error)
+        Self::new(Verdict::Unreadable, errors::system(&error))
     }
 }
 
@@ -73,38 +74,23 @@ impl From<Error> for Failure {
 
 /// The library's message, with the option that helps where there is one.
 fn hinted(error: &Error) -> String {
+    let text = errors::text(error);
     match error {
         Error::Within { name, cause } => format!("{name}: {}", hinted(cause)),
         Error::Key(
             KeyError::NoSuchContainer { choices, .. } | KeyError::SeveralContainers(choices),
-        ) => {
-            format!(
-                "{error}; choose with --container NAME or NUMBER from {}",
-                choices.join("; ")
-            )
-        }
-        Error::Key(KeyError::PairWithoutContainer) => {
-            "--pair is for containers, and no input is one".into()
-        }
-        Error::Key(KeyError::ChoiceWithoutHolder) => {
-            "--container chooses within a zip, a drive or a registry export, and no input is one"
-                .into()
-        }
-        Error::Envelope(EnvelopeError::NotAnEnvelope(_)) => {
-            format!("{error}; `gostrs verify --out` takes its content out")
-        }
-        Error::Envelope(EnvelopeError::NeedsOriginator(_)) => {
-            format!("{error}; give that with --originator")
-        }
-        Error::Envelope(EnvelopeError::MissingMac(_)) => {
-            format!("{error}; --unchecked-mac opens it all the same")
-        }
-        Error::Signing(SigningError::NoCertificate) => format!("{error}; give one with --cert"),
+        ) => say!("hint-container", error = text, choices = choices.join("; ")),
+        Error::Key(KeyError::PairWithoutContainer) => say!("hint-pair"),
+        Error::Key(KeyError::ChoiceWithoutHolder) => say!("hint-choice"),
+        Error::Envelope(EnvelopeError::NotAnEnvelope(_)) => say!("hint-verify", error = text),
+        Error::Envelope(EnvelopeError::NeedsOriginator(_)) => say!("hint-originator", error = text),
+        Error::Envelope(EnvelopeError::MissingMac(_)) => say!("hint-unchecked-mac", error = text),
+        Error::Signing(SigningError::NoCertificate) => say!("hint-certificate", error = text),
         Error::Signing(SigningError::ForeignCertificates) => {
-            format!("{error}; give its own with --cert")
+            say!("hint-own-certificate", error = text)
         }
-        Error::Signing(SigningError::TextAround) => format!("{error}; name a new file with --out"),
-        _ => error.to_string(),
+        Error::Signing(SigningError::TextAround) => say!("hint-new-file", error = text),
+        _ => text,
     }
 }
 

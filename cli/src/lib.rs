@@ -10,8 +10,10 @@ mod convert;
 mod decrypt;
 mod doctor;
 mod encrypt;
+mod errors;
 mod failure;
 mod files;
+mod help;
 mod keys;
 mod language;
 mod manual;
@@ -34,7 +36,7 @@ mod words;
 pub use system::WipingAllocator;
 
 use arguments::{Cli, Command};
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use failure::{Failure, Result, exit_code};
 use gostrs_documents::Verdict;
 use std::process::ExitCode;
@@ -42,7 +44,7 @@ use std::process::ExitCode;
 /// Runs the subcommand that the arguments name.
 pub fn main() -> ExitCode {
     system::set_up_signals();
-    let cli = match Cli::try_parse() {
+    let cli = match arguments::parse() {
         Ok(cli) => cli,
         Err(error) => {
             let verdict = if error.use_stderr() {
@@ -57,7 +59,6 @@ pub fn main() -> ExitCode {
             );
         }
     };
-    language::choose(cli.lang);
     let module = cli.module.as_deref();
     match cli.command {
         Command::Sign(args) => judged(args.run(module)),

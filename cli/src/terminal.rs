@@ -3,6 +3,7 @@
 //! Names come from other people's files, so every line is escaped here. A write that fails is an
 //! error: `println!` would panic, and `io::stdout` takes a closed output for a success.
 
+use crate::language::say;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Write};
@@ -34,11 +35,11 @@ impl Stream {
             Ok(file) => file.write_all(bytes),
             Err(error) => Err(error.kind().into()),
         };
-        let name = match self {
-            Self::Out => "standard output",
-            Self::Err => "standard error",
+        let name = || match self {
+            Self::Out => say!("standard-output"),
+            Self::Err => say!("standard-error"),
         };
-        written.map_err(|error| io::Error::new(error.kind(), format!("{name}: {error}")))
+        written.map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", name())))
     }
 
     /// Writes one line. A line break within it is escaped too.
@@ -65,11 +66,11 @@ pub fn remark(text: impl Display) {
 }
 
 pub fn warn(text: impl Display) {
-    remark(format_args!("warning: {text}"));
+    remark(say!("warning", text = text.to_string()));
 }
 
 pub fn note(text: impl Display) {
-    remark(format_args!("note: {text}"));
+    remark(say!("note", text = text.to_string()));
 }
 
 /// Whether a character could move the cursor, start a line, reorder text or hide.

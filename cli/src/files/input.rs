@@ -3,6 +3,7 @@
 use super::names::{about, is_standard};
 use super::progress::Progress;
 use crate::failure::Result;
+use crate::language::say;
 use gostrs_documents::{Error, Input};
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
@@ -34,8 +35,9 @@ impl Opened {
         let input = match source.regular {
             Some(_) => Input::seekable(reader),
             None => Input::stream(reader).with_spool(|| {
-                tempfile::tempfile()
-                    .map_err(|error| io::Error::other(format!("a temporary copy: {error}")))
+                tempfile::tempfile().map_err(|error| {
+                    io::Error::other(say!("temporary-copy", cause = error.to_string()))
+                })
             }),
         };
         Ok(Self { input, source })
@@ -62,7 +64,7 @@ impl Source {
         };
         let metadata = file.metadata()?;
         if metadata.is_dir() {
-            return Err(io::Error::other("it is a folder"));
+            return Err(io::Error::other(say!("is-a-folder")));
         }
         let is_regular = match (metadata.is_file(), metadata.len()) {
             (false, _) => false,

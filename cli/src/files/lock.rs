@@ -1,5 +1,6 @@
 //! Keeps two programs that rewrite one file from losing each other's work.
 
+use crate::language::say;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::unix::fs::MetadataExt;
@@ -59,5 +60,5 @@ impl Lock {
 }
 
 fn replaced() -> io::Error {
-    io::Error::other("another program replaced it meanwhile, so nothing was written")
+    io::Error::other(say!("replaced-meanwhile"))
 }

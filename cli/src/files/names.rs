@@ -1,6 +1,7 @@
 //! The names of files: what they stand for, and which belong together.
 
 use crate::failure::Failure;
+use crate::language::say;
 use gostrs::token::Uri;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -57,7 +58,7 @@ pub fn name_of(input: &Path) -> String {
     let text = input.as_os_str().as_encoded_bytes();
     match Uri::parse(text) {
         Ok(uri) => uri.to_string(),
-        Err(_) if Uri::is_one(text) => "the token".into(),
+        Err(_) if Uri::is_one(text) => say!("the-token"),
         Err(_) => input.display().to_string(),
     }
 }

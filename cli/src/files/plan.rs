@@ -3,6 +3,7 @@
 use super::names::{about, is_standard};
 use super::output::Target;
 use crate::failure::Result;
+use crate::language::say;
 use gostrs_documents::keys;
 use std::collections::{HashMap, HashSet};
 use std::os::unix::ffi::OsStrExt;
@@ -43,8 +44,8 @@ impl Kept {
     pub fn plan(&self, name: &Path, replace: bool) -> Result<Target> {
         let target = self.plan_any(name, replace)?;
         let fault = match target.file.as_ref().filter(|path| path.exists()) {
-            Some(path) if self.holds(path) => "it is an input too",
-            Some(_) if !replace => "it exists; --force replaces it",
+            Some(path) if self.holds(path) => say!("is-an-input"),
+            Some(_) if !replace => say!("exists"),
             _ => return Ok(target),
         };
         Err(about(name)(fault))
@@ -80,9 +81,9 @@ impl Kept {
             .parent()
             .is_some_and(|folder| self.is_in_container(folder))
         {
-            "it is inside the container, which is only ever read"
+            say!("inside-container")
         } else if fs::symlink_metadata(&path).is_ok_and(|found| !found.is_file()) {
-            "it exists, and is not a regular file"
+            say!("not-regular")
         } else {
             return Ok(path);
         };

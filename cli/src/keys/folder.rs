@@ -3,6 +3,7 @@
 
 use crate::failure::Result;
 use crate::files::{about, without_ending};
+use crate::language::say;
 use crate::terminal::warn;
 use gostrs_documents::error::KeyError;
 use gostrs_documents::keys::{self, Secret, read_secret};
@@ -19,7 +20,7 @@ pub fn certificates_in_folder(folder: &Path) -> Result<Vec<Certificate>> {
     for path in files_in(folder, |path| is_named(path, &CERTIFICATE_ENDINGS, ""))? {
         match read(&path).and_then(|bytes| Ok(keys::certificates(&bytes)?)) {
             Ok(certificates) => found.extend(certificates),
-            Err(cause) => warn(format_args!("left out {}", about(&path)(cause))),
+            Err(cause) => warn(say!("left-out", cause = about(&path)(cause).message)),
         }
     }
     Ok(found)

@@ -10,7 +10,8 @@ pub use settings::{setting_in, token_settings};
 
 use crate::failure::Result;
 use crate::files::{self, about, is_standard, name_of};
-use crate::terminal;
+use crate::language::say;
+use crate::{errors, terminal};
 use gostrs_documents::error::KeyError;
 use gostrs_documents::keys::{Contents, Keys, Note, Options, Pair, Reader, read_secret};
 use gostrs_documents::{Certificate, Error, Identity};
@@ -50,7 +51,7 @@ impl KeyArgs {
             .count();
         match files + usize::from(self.passin.as_ref().is_some_and(|source| source == "stdin")) {
             0 | 1 => Ok(()),
-            _ => Err("only one thing can come from the standard input".into()),
+            _ => Err(say!("one-standard-input").into()),
         }
     }
 
@@ -170,20 +171,20 @@ fn read_or_list(reader: &mut Reader, path: &Path) -> Result<Vec<Certificate>> {
         return Err(error.into());
     }
     match certificates_in_folder(path)? {
-        found if found.is_empty() => Err(about(path)(
-            "it holds no certificate, and no CryptoPro container",
-        )),
+        found if found.is_empty() => Err(about(path)(say!("no-certificate-or-container"))),
         found => Ok(found),
     }
 }
 
 fn wording(note: &Note) -> String {
     match note {
-        Note::SecondPair(name) => format!("{name} has a second key pair; --pair 2 takes that one"),
-        Note::NoneBeside(name) => format!("none of the certificates beside {name} is its key's"),
-        Note::Uncertified => "none of the certificates is the private key's".into(),
-        Note::OtherBag => "a bag that is no key, certificate or CRL is left out".into(),
-        Note::PassedOver { name, cause } => format!("{name} is passed over: {cause}"),
+        Note::SecondPair(name) => say!("second-pair", name = name),
+        Note::NoneBeside(name) => say!("none-beside", name = name),
+        Note::Uncertified => say!("uncertified"),
+        Note::OtherBag => say!("other-bag"),
+        Note::PassedOver { name, cause } => {
+            say!("passed-over", name = name, cause = errors::text(cause))
+        }
         other => format!("{other:?}"),
     }
 }

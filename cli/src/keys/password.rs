@@ -1,6 +1,7 @@
 //! Passwords, from the sources that openssl-passphrase-options(1) names or from the terminal.
 
 use crate::failure::{Attempt, Result};
+use crate::language::say;
 use crate::system;
 use crate::terminal::escaped;
 use gostrs::token::Tries;
@@ -50,10 +51,7 @@ impl Password {
         let typed = || system::read_password(&prompt, MAX_LEN as u16, twice);
         self.given.clone().or_else(typed).ok_or_else(|| {
             let or = if twice { ", or say --no-encrypt" } else { "" };
-            format!(
-                "no password was entered; give one with --{}{or}",
-                self.option
-            )
+            say!("no-password", option = self.option) + or
         })
     }
 }
@@ -62,17 +60,17 @@ impl Passwords for Password {
     fn ask(&mut self, locked: Locked) -> Attempt<Secret> {
         let prompt = match locked {
             Locked::Token(token) => {
-                let warning = match token.tries() {
-                    Tries::Last => " (THE LAST TRY: a wrong one locks it)",
-                    Tries::Fewer => " (a wrong one has been tried)",
-                    _ => "",
-                };
-                format!("PIN of the token '{}'{warning}: ", token.text("token"))
+                let name = token.text("token").to_string();
+                match token.tries() {
+                    Tries::Last => say!("ask-pin-last", name = name),
+                    Tries::Fewer => say!("ask-pin-again", name = name),
+                    _ => say!("ask-pin", name = name),
+                }
             }
-            Locked::Input(name) => format!("Password or PIN of {name}: "),
-            _ => "Password: ".into(),
+            Locked::Input(name) => say!("ask-password-of", name = name),
+            _ => say!("ask-password"),
         };
-        self.get(&prompt, false)
+        self.get(&format!("{prompt} "), false)
     }
 
     fn is_given(&self) -> bool {
@@ -90,7 +88,8 @@ fn from_source(source: &OsStr) -> Attempt<Secret> {
     match (parts.next(), parts.next().map(OsStr::from_bytes)) {
         (Some(b"pass"), Some(text)) => checked(text.as_bytes()),
         (Some(b"env"), Some(name)) => {
-            let text = env::var_os(name).ok_or_else(|| format!("{} is not set", name.display()))?;
+            let text = env::var_os(name)
+                .ok_or_else(|| say!("variable-not-set", name = name.display().to_string()))?;
             checked(text.as_bytes())
         }
         (Some(b"file"), Some(path)) => {
@@ -100,7 +99,7 @@ fn from_source(source: &OsStr) -> Attempt<Secret> {
         (Some(b"stdin"), None) => {
             checked(&first_line(io::stdin().lock()).map_err(|error| error.to_string())?)
         }
-        _ => Err(format!("expected {PASSWORD_FORMS}")),
+        _ => Err(say!("password-forms")),
     }
 }
 
@@ -135,10 +134,10 @@ fn trimmed(text: &[u8]) -> Secret {
 
 fn checked(bytes: &[u8]) -> Attempt<Secret> {
     if bytes.len() > MAX_LEN {
-        return Err(format!("a password has up to {MAX_LEN} bytes"));
+        return Err(say!("password-too-long", most = MAX_LEN));
     }
     match bytes.contains(&0) {
-        true => Err("the password holds a NUL".into()),
+        true => Err(say!("password-with-nul")),
         false => Ok(bytes.to_vec().into()),
     }
 }

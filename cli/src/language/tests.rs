@@ -2,6 +2,8 @@
 
 use super::catalogue::TOPICS;
 use super::choice::{Language, of_locale};
+use crate::arguments::{Cli, TOOLS};
+use clap::{Arg, Command, CommandFactory};
 use fluent_bundle::FluentResource;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -54,7 +56,7 @@ fn the_languages_have_the_same_keys_and_variables() {
 #[test]
 fn the_code_says_every_message_and_no_other() {
     let english = keys(Language::English);
-    let code = sources(Path::new("src/"));
+    let code = sources(Path::new("src"));
     for call in code.split(concat!("say", "!(")).skip(1) {
         let key = word(call.trim_start().trim_start_matches('"'));
         if key == "key" {
@@ -94,4 +96,52 @@ fn the_locale_is_read_as_gettext_reads_it() {
         };
         assert_eq!(of_locale(variable), expected, "{variables}");
     }
+}
+
+#[test]
+fn every_argument_of_the_commands_for_documents_has_russian_help() {
+    fn check(command: &Command, key: &str, russian: &BTreeSet<&str>) {
+        assert!(russian.contains(key), "{key}");
+        for id in command.get_arguments().map(Arg::get_id) {
+            let keys = [format!("{key}-{id}"), format!("help-option-{id}")];
+            assert!(
+                keys.iter().any(|key| russian.contains(&key[..])),
+                "{keys:?}"
+            );
+        }
+        for inner in command.get_subcommands() {
+            check(inner, &format!("{key}-{}", inner.get_name()), russian);
+        }
+    }
+    let russian = keys(Language::Russian).into_keys().collect();
+    for command in Cli::command().get_subcommands() {
+        if !TOOLS.contains(&command.get_name()) {
+            check(command, &format!("help-{}", command.get_name()), &russian);
+        }
+    }
+}
+
+#[test]
+fn every_error_of_the_library_that_has_words_of_its_own_has_russian_ones() {
+    let russian = keys(Language::Russian);
+    let code = sources(Path::new("../documents/src/error"));
+    let is_borrowed = |attribute: &str| {
+        let forms = ["transparent", "\"{0}\"", "\"{}\"", "\"{name}: {cause}\""];
+        forms.iter().any(|form| attribute.starts_with(form))
+    };
+    let mut checked = Vec::new();
+    for definition in code.split("pub enum ").skip(1) {
+        let body = definition.split("\n}").next().unwrap();
+        for variant in body
+            .split("#[error(")
+            .skip(1)
+            .filter(|one| !is_borrowed(one))
+        {
+            let name = word(variant.split_once(")]\n").unwrap().1.trim_start());
+            checked.push(format!("library-{}-{name}", word(definition)));
+        }
+    }
+    assert!(checked.len() > 100);
+    checked.retain(|key| !russian.contains_key(&key[..]));
+    assert_eq!(checked, [""; 0]);
 }

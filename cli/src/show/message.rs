@@ -1,80 +1,79 @@
 //! The words for a CMS message.
 
 use super::signed;
+use crate::errors;
+use crate::language::say;
 use crate::table::Table;
 use gostrs_documents::describe::{Details, EnvelopeSummary, Message, Passing, Protection};
-use gostrs_documents::{Form, Kind, Verdict};
+use gostrs_documents::{Form, Kind};
 
-/// The verdict is on a digest, which is the one thing that `show` checks in a message.
-pub fn show(message: &Message, table: &mut Table) -> Verdict {
+pub fn show(message: &Message, table: &mut Table) {
     let form = match message.form {
-        Form::Binary(_) => "binary",
-        Form::Mail(_) => "signed mail",
-        _ => "Base64",
+        Form::Binary(_) => say!("show-binary"),
+        Form::Mail(_) => say!("show-mail"),
+        _ => "Base64".into(),
     };
-    table.section(format_args!("{}, {form}", message.kind.name()), |table| {
-        table.row(
-            "content",
-            message
-                .content_size
-                .map_or("detached".into(), |size| format!("{size} bytes")),
-        );
+    table.section(format!("{}, {form}", errors::kind(message.kind)), |table| {
+        let content = match message.content_size {
+            Some(size) => say!("bytes", size = size),
+            None => say!("show-detached"),
+        };
+        table.row(say!("label-content"), content);
         match &message.details {
             Details::Signed(summary) => signed::signers(summary, table),
             Details::Envelope(summary) => envelope(summary, message.kind, table),
-            Details::Digested {
-                algorithm,
-                matches: true,
-            } => table.row("digest", format_args!("{algorithm}; it matches")),
-            Details::Digested {
-                algorithm,
-                matches: false,
-            } => {
-                table.row("digest", format_args!("{algorithm}; it DOES NOT MATCH"));
-                return Verdict::Invalid;
+            Details::Digested { algorithm, matches } => {
+                let digest = match matches {
+                    true => say!("show-digest-matches", algorithm = algorithm),
+                    false => say!("show-digest-differs", algorithm = algorithm),
+                };
+                table.row(say!("label-digest"), digest);
             }
             _ => {}
         }
-        Verdict::Valid
-    })
+    });
 }
 
 fn envelope(summary: &EnvelopeSummary, kind: Kind, table: &mut Table) {
     match &summary.protection {
-        Ok(Protection::Hmac(digest)) => table.row("MAC", format_args!("HMAC with {digest}")),
+        Ok(Protection::Hmac(digest)) => {
+            table.row(say!("label-mac"), say!("show-hmac", digest = digest))
+        }
         Ok(Protection::Cipher {
             name,
             parameters,
             makes_mac,
             has_mac,
         }) => {
-            table.row("cipher", name);
-            table.maybe("parameters", parameters.as_ref());
+            table.row(say!("label-cipher"), name);
+            table.maybe(say!("label-parameters"), parameters);
             let integrity = match (makes_mac, has_mac) {
-                (true, true) => "a MAC",
-                (true, false) => "none: the MAC is missing",
-                (false, _) => "none",
+                (true, true) => say!("show-has-mac"),
+                (true, false) => say!("show-lacks-mac"),
+                (false, _) => say!("none"),
             };
-            table.row("integrity", integrity);
+            table.row(say!("label-integrity"), integrity);
         }
-        Err(cause) if kind == Kind::Authenticated => table.row("MAC", cause),
-        Err(cause) => table.row("cipher", cause),
+        Err(cause) if kind == Kind::Authenticated => {
+            table.row(say!("label-mac"), errors::text(cause))
+        }
+        Err(cause) => table.row(say!("label-cipher"), errors::text(cause)),
     }
     for recipient in &summary.recipients {
+        let name = errors::identifier(&recipient.certificate);
         let how = match &recipient.passing {
-            Passing::Transport => "key transport".into(),
-            Passing::Agreement => "key agreement".into(),
-            Passing::AgreementWith(sender) => format!("key agreement with {sender}"),
+            Passing::Transport => say!("show-by-transport", recipient = name),
+            Passing::Agreement => say!("show-by-agreement", recipient = name),
+            Passing::AgreementWith(sender) => say!(
+                "show-by-agreement-with",
+                recipient = name,
+                sender = errors::identifier(sender)
+            ),
         };
-        table.row(
-            "recipient",
-            format_args!("{}, by {how}", recipient.certificate),
-        );
+        table.row(say!("label-recipient"), how);
     }
     if summary.other_recipients > 0 {
-        table.row(
-            "recipients",
-            format_args!("{} by a password or a shared key", summary.other_recipients),
-        );
+        let others = say!("show-other-recipients", count = summary.other_recipients);
+        table.row(say!("label-recipients"), others);
     }
 }

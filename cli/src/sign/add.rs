@@ -2,6 +2,7 @@
 
 use crate::failure::Result;
 use crate::files::{self, Access, Kept, Lock, Opened, Target, about, is_standard};
+use crate::language::say;
 use gostrs_documents::{Encoding, Form, Kind, Signer, Warning};
 use std::path::{Path, PathBuf};
 
@@ -25,7 +26,7 @@ impl Addition {
         let at_out = out.filter(|out| is_signature(out)).map(Path::to_path_buf);
         let beside = || files::signatures_beside(file).into_iter().next();
         let itself = || (is_standard(file) || is_signature(file)).then(|| file.into());
-        let none = || about(file)("it is not a signature, and has none beside it to add to");
+        let none = || about(file)(say!("nothing-to-add-to"));
         let signature: PathBuf = at_out.or_else(beside).or_else(itself).ok_or_else(none)?;
         let is_the_signature =
             |path: &Path| path == signature || files::is_same_file(path, &signature);
@@ -33,7 +34,7 @@ impl Addition {
         if files::document_beside(&signature)
             .is_some_and(|document| files::is_same_file(&document, out))
         {
-            return Err(about(out)("it is an input too"));
+            return Err(about(out)(say!("is-an-input")));
         }
         let target = if is_the_signature(out) {
             kept.plan_rewrite(out)

@@ -5,6 +5,7 @@ mod add;
 use crate::failure::{Failure, Result};
 use crate::files::{self, Access, Kept, Opened, Target, about};
 use crate::keys::KeyArgs;
+use crate::language::say;
 use crate::net::Http;
 use crate::{parallel, provider, terminal, words};
 use add::Addition;
@@ -60,7 +61,7 @@ impl Args {
             .as_deref()
             .is_some_and(|url| !gostrs_documents::network::is_http(url))
         {
-            return Err("--tsa: expected an address that begins with http:// or https://".into());
+            return Err(say!("tsa-address").into());
         }
         let jobs = self.plan()?;
         provider::start(module)?;
@@ -89,7 +90,7 @@ impl Args {
     /// Looks at every file, before the PIN is asked for and before anything is written.
     fn plan(&self) -> Result<Vec<Job<'_>>> {
         if self.inputs.len() > 1 && self.out.is_some() {
-            return Err("--out is for one FILE".into());
+            return Err(say!("out-is-for-one").into());
         }
         let read = || self.inputs.iter().chain([&self.key]).chain(&self.cert);
         self.keys.check_standard_input(read())?;
@@ -99,7 +100,7 @@ impl Args {
         let mut jobs = Vec::new();
         for file in self.inputs.iter().filter(|file| seen.insert(*file)) {
             if !files::is_standard(file) && file.metadata().map_err(about(file))?.is_dir() {
-                return Err(about(file)("it is a folder"));
+                return Err(about(file)(say!("is-a-folder")));
             }
             jobs.push(match self.add {
                 true => Job::Add(Addition::plan(file, out, self.force, &kept)?),

@@ -1,7 +1,9 @@
 //! `gostrs verify`: whether a signature is good, and who made it.
 
 mod json;
+mod page;
 mod pairs;
+mod plain;
 mod text;
 mod trust;
 
@@ -31,6 +33,8 @@ pub struct Args {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    page: page::PageArgs,
     /// Write the signed content there
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -41,12 +45,18 @@ pub struct Args {
     force: bool,
 }
 
-/// One check's verdict, and its part of the report.
-type Rendered = (Verdict, String);
+/// One check's verdict, and its parts of the report and of the page.
+type Rendered = (Verdict, String, page::Section);
 
 impl Args {
     pub fn run(self, module: Option<&Path>) -> Result<Verdict> {
         let target = self.plan_output()?;
+        let read = self
+            .inputs
+            .iter()
+            .chain(&self.signature)
+            .chain(self.trust.paths());
+        let mut page = self.page.open(read, self.out.as_deref(), self.force)?;
         provider::start(module)?;
         let verifier = self.trust.verifier(&self.keys)?;
         let stream = if target.as_ref().is_some_and(Target::is_standard_output) {
@@ -60,7 +70,8 @@ impl Args {
         let mut worst = Verdict::Valid;
         let mut is_first = true;
         let mut print = |parts: Vec<Rendered>| {
-            for (verdict, text) in parts {
+            for (verdict, text, section) in parts {
+                page.add(section);
                 worst = worst.max(verdict);
                 let before = if self.json {
                     json::before_file(is_first)
@@ -86,7 +97,8 @@ impl Args {
         if self.json {
             stream.write(json::end(worst).as_bytes())?;
         }
-        Ok(worst)
+        let written = page.finish(worst);
+        Ok(written.map_or_else(|failure| worst.max(failure.report()), |()| worst))
     }
 
     fn plan_output(&self) -> Result<Option<Target>> {
@@ -116,6 +128,7 @@ impl Args {
             } else {
                 text::file(checked)
             },
+            self.page.section(checked),
         )
     }
 }

@@ -1,10 +1,12 @@
 //! Says what a file is and what it holds. No secret is returned, no password is asked for, and
 //! nothing here says that a signature is good.
 
+mod certificate;
 mod message;
 mod object;
 mod signed;
 
+pub use certificate::CertificateDetails;
 pub use message::{Details, EnvelopeSummary, Message, Passing, Protection, RecipientSummary};
 pub use object::{KeySummary, Object, RequestSummary};
 pub use signed::{PdfSignatureSummary, PdfSummary, SignedSummary, SignerSummary, StampSummary};

@@ -245,6 +245,14 @@ impl Digests {
         self.size == other.size && other.values.iter().all(|value| self.values.contains(value))
     }
 
+    /// Each digest after its algorithm's name.
+    pub fn named(&self) -> Vec<(String, Vec<u8>)> {
+        let values = self.values.iter();
+        values
+            .map(|(algorithm, value)| (algorithm.to_string(), value.clone()))
+            .collect()
+    }
+
     pub fn get(&self, algorithm: Algorithm) -> Option<&[u8]> {
         let found = self.values.iter().find(|(own, _)| *own == algorithm);
         found.map(|(_, value)| value.as_slice())

@@ -22,6 +22,8 @@ pub struct Report {
     pub content: Option<Location>,
     /// The size of that content in bytes, if it was read.
     pub size: Option<u64>,
+    /// The digests of a message's content as it was checked, each after its algorithm's name.
+    pub digests: Vec<(String, Vec<u8>)>,
     /// The problems and notes that are about no one signer.
     pub findings: Vec<Finding>,
     /// The signers, in the order in which the file has them.

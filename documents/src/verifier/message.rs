@@ -179,6 +179,7 @@ pub fn check_signers(
     report: &mut Report,
 ) -> Result<(), Finding> {
     let content_type = head.content_type()?;
+    report.digests = digests.named();
     report
         .findings
         .extend(tail.signers.is_empty().then_some(Finding::NoSigner));

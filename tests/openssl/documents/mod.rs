@@ -22,6 +22,7 @@ mod show;
 mod signing;
 mod stamps;
 mod trust;
+mod words;
 
 use crate::support::*;
 
