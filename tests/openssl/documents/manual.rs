@@ -1,10 +1,21 @@
-//! The transcripts in docs/documents.md are what the command prints.
+//! The transcripts in docs/documents.md and its Russian page are what the command prints.
 
 use super::*;
 
 #[test]
 fn the_transcripts_are_real() {
     require!(Corpus);
+    follow("docs/documents.md", 10);
+}
+
+#[test]
+fn the_russian_transcripts_are_real() {
+    require!(Corpus);
+    follow("docs/documents.ru.md", 6);
+}
+
+/// Runs the commands of a page, which has at least so many, in Moscow's time.
+fn follow(page: &str, least: usize) {
     let dir = Scratch::new();
     for (name, file) in [
         ("act.txt", "cryptoarm/signCadesDetached.txt"),
@@ -23,7 +34,7 @@ fn the_transcripts_are_real() {
         dir.write(name, dir.read(&format!("corpus/{file}")));
     }
     dir.write("contract.pdf", "a contract");
-    let page = std::fs::read_to_string(package_root().join("docs/documents.md")).unwrap();
+    let page = std::fs::read_to_string(package_root().join(page)).unwrap();
     let blocks = page
         .split("```console")
         .skip(1)
@@ -31,10 +42,10 @@ fn the_transcripts_are_real() {
     let steps: Vec<_> = blocks
         .flat_map(|block| block.split("\n$ ").skip(1))
         .collect();
-    assert!(steps.len() >= 10, "{} commands", steps.len());
+    assert!(steps.len() >= least, "{} commands", steps.len());
     for step in steps {
         let (line, expected) = step.split_once('\n').unwrap_or((step, ""));
-        let output = shell(&dir, &format!("exec 2>&1; {line}")).run();
+        let output = shell(&dir, &format!("exec 2>&1; {line}")).env("TZ", "MSK-3").run();
         assert_eq!(output.text(), expected, "{line}");
     }
 }
