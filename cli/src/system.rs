@@ -1,7 +1,6 @@
 //! All of the command's `unsafe`: what the standard library lacks of the operating system, and what
 //! the `openssl` crate lacks of libcrypto.
 
-use crate::failure::Attempt;
 use foreign_types::{ForeignType, ForeignTypeRef};
 use gostrs::ffi::asn1::Owned;
 use gostrs::ffi::params::{List, Params, Requests};
@@ -25,6 +24,9 @@ use std::path::{Path, PathBuf};
 use std::ptr::{self, null, null_mut};
 use std::sync::Once;
 use std::sync::atomic::{AtomicPtr, Ordering};
+
+/// The error is in the words of the system or of libcrypto.
+type Answer<T> = Result<T, String>;
 
 // The process.
 
@@ -89,7 +91,7 @@ pub fn remove_variables(names: &[&str]) {
 /// Runs `attempt` in a copy of this process, since a module or a config can change libcrypto for
 /// good, or crash it. The outer error is for a child that did not finish. Only `doctor` and `setup`
 /// call it, and they start no thread.
-pub fn in_child(attempt: impl FnOnce() -> Attempt<()>) -> Attempt<Attempt<()>> {
+pub fn in_child(attempt: impl FnOnce() -> Answer<()>) -> Answer<Answer<()>> {
     let failed = |error: io::Error| format!("cannot run a trial process: {error}");
     let (mut reader, mut writer) = io::pipe().map_err(failed)?;
     // SAFETY: the command has one thread, so the child may do anything.
@@ -288,7 +290,7 @@ pub fn describe(errors: ErrorStack) -> String {
 }
 
 /// Checks the result of a function that returns a positive number on success.
-fn check(result: c_int) -> Attempt<()> {
+fn check(result: c_int) -> Answer<()> {
     (result > 0)
         .then_some(())
         .ok_or_else(|| describe(ErrorStack::get()))
@@ -332,7 +334,7 @@ pub fn default_config() -> PathBuf {
 
 /// Has libcrypto act on a config, as it does when a program starts, but without hiding errors.
 /// A provider that fails to load is no error to libcrypto.
-pub fn apply_config(text: &[u8]) -> Attempt<()> {
+pub fn apply_config(text: &[u8]) -> Answer<()> {
     start_without_config();
     let len = c_int::try_from(text.len()).map_err(|_| "the config is too large")?;
     let failed = |_| describe(ErrorStack::get());
@@ -349,7 +351,7 @@ pub fn apply_config(text: &[u8]) -> Attempt<()> {
 }
 
 /// Lets the provider that is built into the command be loaded under this name.
-pub fn add_built_in_provider(name: &CStr) -> Attempt<()> {
+pub fn add_built_in_provider(name: &CStr) -> Answer<()> {
     let init = gostrs::provider::provider_init as *const ();
     // SAFETY: NULL is the default context, the name is a C string, and the function is an
     // `OSSL_provider_init_fn`.
@@ -363,7 +365,7 @@ pub fn is_provider_active(name: &CStr) -> bool {
 }
 
 /// Loads a provider into the default context, until the process ends. The name may be a path.
-pub fn load_provider(name: &CStr) -> Attempt<&'static Provider> {
+pub fn load_provider(name: &CStr) -> Answer<&'static Provider> {
     // SAFETY: NULL is the default context, the name is a C string, and a provider that is not NULL
     // is ours.
     unsafe {
@@ -409,13 +411,13 @@ pub fn read_password(prompt: &CStr, max_len: u16, twice: bool) -> Option<Secret>
 }
 
 /// Starts a digest with these parameters.
-pub fn start_digest(context: &mut MdCtxRef, digest: &MdRef, options: &List) -> Attempt<()> {
+pub fn start_digest(context: &mut MdCtxRef, digest: &MdRef, options: &List) -> Answer<()> {
     // SAFETY: the objects are valid, and the list outlives the call.
     check(unsafe { EVP_DigestInit_ex2(context.as_ptr(), digest.as_ptr(), options.params()) })
 }
 
 /// Computes the MAC of this name, over `digest` if it is an HMAC.
-pub fn mac(name: &CStr, digest: Option<&CStr>, key: &[u8], data: &[u8]) -> Attempt<Vec<u8>> {
+pub fn mac(name: &CStr, digest: Option<&CStr>, key: &[u8], data: &[u8]) -> Answer<Vec<u8>> {
     let options = List::default();
     let mut out = [0; 64];
     let mut len = 0;

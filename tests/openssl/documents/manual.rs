@@ -45,7 +45,9 @@ fn follow(page: &str, least: usize) {
     assert!(steps.len() >= least, "{} commands", steps.len());
     for step in steps {
         let (line, expected) = step.split_once('\n').unwrap_or((step, ""));
-        let output = shell(&dir, &format!("exec 2>&1; {line}")).env("TZ", "MSK-3").run();
+        let output = shell(&dir, &format!("exec 2>&1; {line}"))
+            .env("TZ", "MSK-3")
+            .run();
         assert_eq!(output.text(), expected, "{line}");
     }
 }

@@ -225,7 +225,10 @@ fn show_gives_fingerprints_names_purposes_and_addresses() {
         "authorityInfoAccess=OCSP;URI:http://ca.example/ocsp,caIssuers;URI:http://ca.example/ca.cer",
         "crlDistributionPoints=URI:http://ca.example/ca.crl",
     ];
-    party(&dir, "bob", "ca", &extensions);
+    dir.key(Side::Engine, "bob", Key::Gost256, "A");
+    engine(&dir, "req -x509 -key bob.key -subj /CN=bob -out bob.crt")
+        .args(extensions.into_iter().flat_map(|one| ["-addext", one]))
+        .ok();
     let fingerprint = |digest: &str| {
         let line = engine(
             &dir,
