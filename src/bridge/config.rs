@@ -37,13 +37,10 @@ struct Method {
     load_file: Option<Load>,
 }
 
-/// `CONF_VALUE`.
-#[repr(C)]
-struct Line {
-    section: *const c_char,
-    name: Option<NonNull<c_char>>,
-    value: Option<NonNull<c_char>>,
-}
+/// `CONF_VALUE`: a section, a name and a value.
+type Line = [Option<NonNull<c_char>>; 3];
+/// It is given a way to ask whether the config defines objects.
+type Freed = fn(&dyn Fn() -> bool);
 
 unsafe extern "C" {
     safe fn NCONF_default() -> *mut Method;
@@ -53,23 +50,23 @@ unsafe extern "C" {
 
 /// libcrypto's own two parsers and its destructor, and whom to tell of each.
 static PARSERS: OnceLock<([Load; 2], fn())> = OnceLock::new();
-static DESTRUCTOR: OnceLock<(Destroy, fn())> = OnceLock::new();
+static DESTRUCTOR: OnceLock<(Destroy, Freed)> = OnceLock::new();
 /// Set once a config may define the name itself, which the program has it do later.
 static MAY_BE_DEFINED: AtomicBool = AtomicBool::new(false);
 
 /// From now on, calls `used` after each config that needs the name, and `freed` as each one is
-/// freed. It is to be called once.
-pub fn watch(used: fn(), freed: fn()) {
+/// freed. It is to be called once, and tells whether it could.
+pub fn watch(used: fn(), freed: Freed) -> bool {
     let method = NCONF_default();
     if !is_writable(method.addr()) {
-        return;
+        return false;
     }
     // SAFETY: the table is static and writable, and no one else writes to it. A thread that reads
     // an aligned pointer meanwhile sees either function, and this module is never unloaded.
     unsafe {
         let own = ((*method).load_bio, (*method).load_file, (*method).destroy);
         let (Some(bio), Some(file), Some(destructor)) = own else {
-            return;
+            return false;
         };
         PARSERS.get_or_init(|| ([bio, file], used));
         DESTRUCTOR.get_or_init(|| (destructor, freed));
@@ -78,6 +75,7 @@ pub fn watch(used: fn(), freed: fn()) {
         put((&raw mut (*method).load_file).cast(), load::<1> as _);
         put((&raw mut (*method).destroy).cast(), destroy as _);
     }
+    true
 }
 
 /// # Safety
@@ -87,12 +85,12 @@ unsafe fn items(stack: *const OPENSSL_STACK) -> impl Iterator<Item = *mut c_void
     unsafe { (0..OPENSSL_sk_num(stack)).map(move |index| OPENSSL_sk_value(stack, index)) }
 }
 
-/// Whether the config uses the name, and none so far may define it.
+/// Whether a line passes the test, which is given the section, name and value of every one.
 ///
 /// # Safety
 /// `config` is a valid `CONF` that no other thread has.
-unsafe fn needs_name(config: *const c_void) -> Result<bool> {
-    let (ours, mut used) = (OBJECT.short_name.as_bytes(), false);
+unsafe fn any_line(config: *const c_void, test: fn([&[u8]; 3]) -> bool) -> Result<bool> {
+    let mut found = false;
     // SAFETY: the caller's promise. The list of names is ours to free, and the rest is the config's.
     unsafe {
         let names = NCONF_get_section_names(config);
@@ -100,18 +98,26 @@ unsafe fn needs_name(config: *const c_void) -> Result<bool> {
         for section in items(names.as_ptr()) {
             for line in items(NCONF_get_section(config, section.cast())) {
                 let line = need(line.cast::<Line>().as_ref())?;
-                let name = CStr::from_ptr(need(line.name)?.as_ptr()).to_bytes();
-                let value = CStr::from_ptr(need(line.value)?.as_ptr()).to_bytes();
-                // A definition ends in an OID. No value of the extension has a dot.
-                let defines = value.ends_with(OBJECT.oid.as_bytes())
-                    || name == ours && value.contains(&b'.')
-                    || name == b"oid_file";
-                MAY_BE_DEFINED.fetch_or(defines, Ordering::Relaxed);
-                used |= name == ours;
+                let texts = [need(line[0])?, need(line[1])?, need(line[2])?];
+                found |= test(texts.map(|text| CStr::from_ptr(text.as_ptr()).to_bytes()));
             }
         }
     }
-    Ok(used && !MAY_BE_DEFINED.load(Ordering::Relaxed))
+    Ok(found)
+}
+
+/// Whether the line uses the name. It also notes whether it may define it.
+fn uses_name([_, name, value]: [&[u8]; 3]) -> bool {
+    let is_ours = name == OBJECT.short_name.as_bytes();
+    // A definition ends in an OID. No value of the extension has a dot.
+    let defines = value.ends_with(OBJECT.oid.as_bytes()) || is_ours && value.contains(&b'.');
+    MAY_BE_DEFINED.fetch_or(defines || name == b"oid_file", Ordering::Relaxed);
+    is_ours
+}
+
+/// An `oid_section` outside any section is only for the `openssl` command.
+fn defines_objects([section, name, _]: [&[u8]; 3]) -> bool {
+    name == b"oid_section" && section != b"default"
 }
 
 entry!(
@@ -120,7 +126,8 @@ entry!(
         // SAFETY: these are the arguments that libcrypto has for its own parser.
         unsafe {
             let done = parsers[WAY](config, source, line);
-            if done > 0 && quietly(|| needs_name(config)) == Ok(true) {
+            let uses = done > 0 && quietly(|| any_line(config, uses_name)) == Ok(true);
+            if uses && !MAY_BE_DEFINED.load(Ordering::Relaxed) {
                 used();
             }
             Ok(done)
@@ -129,7 +136,8 @@ entry!(
 
     fn destroy(config: *mut c_void) -> c_int {
         let (destructor, freed) = need(DESTRUCTOR.get())?;
-        freed();
+        // SAFETY: the config is valid until it is destroyed below.
+        freed(&|| quietly(|| unsafe { any_line(config, defines_objects) }) == Ok(true));
         // SAFETY: this is the argument that libcrypto has for its own destructor.
         Ok(unsafe { destructor(config) })
     }

@@ -2,8 +2,8 @@
 
 use crate::ffi::asn1::{self, Owned};
 use crate::ffi::error::check;
-use crate::ops::Result;
-use crate::ops::catalogue::Names;
+pub use crate::ffi::step::Lookup;
+use crate::ops::{Reason, Result, catalogue::Names};
 use der::asn1::ObjectIdentifier;
 use openssl_sys::{ASN1_OBJECT, ASN1_OBJECT_free};
 use std::ffi::{CString, c_char, c_int};
@@ -40,14 +40,6 @@ unsafe extern "C" {
     ) -> *mut ASN1_OBJECT;
 }
 
-/// Whether OpenSSL may be asked for an object, which loads the default config.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lookup {
-    Allowed,
-    /// An object that was defined before keeps its name, but its OID leads to ours.
-    Avoided,
-}
-
 /// An object that OpenSSL may not know.
 pub struct Object<'a> {
     /// In dotted form, or empty.
@@ -64,7 +56,9 @@ impl Object<'_> {
             return Ok(nid);
         }
         let names = [self.short_name, self.long_name];
-        check("naming an object", names.map(find).eq(&[None; 2]).into())?;
+        if names.map(find) != [None; 2] {
+            return Err(Reason::Unsupported.because("another object has this name"));
+        }
         let [short, long] = names.map(|name| CString::new(name).unwrap_or_default());
         let oid = ObjectIdentifier::new(self.oid);
         let oid = oid.as_ref().map_or(&[][..], ObjectIdentifier::as_bytes);

@@ -7,27 +7,28 @@
 //! own config that loses one config or the other. In the midst of the default one it lets other
 //! threads go on as if the loading were over. Those calls therefore wait for the config's end.
 
-use super::object::Lookup;
 use super::{callers, config, key_bag, names, qualified};
-use crate::ffi::process::has_one_thread;
-use crate::ffi::{abi, error, sys};
-use std::cell::Cell;
-use std::ffi::c_int;
-use std::ptr;
-use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
+use crate::ffi::process::{count_threads_again, has_one_thread};
+use crate::ffi::step::Lookup::{self, Allowed, Avoided};
+use crate::ffi::{abi, error, step::Step};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Once, OnceLock};
+use std::{cell::Cell, ffi::c_int};
 
-static INSTALLED: Once = Once::new();
+static SEES_CONFIGS: OnceLock<bool> = OnceLock::new();
 static IN_GLOBAL_CONTEXT: AtomicBool = AtomicBool::new(false);
 static CONFIG_IS_LOADED: Once = Once::new();
-static OBJECTS: Once = Once::new();
-static NAMES: Once = Once::new();
-static EXTENSION: Once = Once::new();
-static ATTRIBUTES: Once = Once::new();
+static SCHEME: Step = Step::new(|_| key_bag::add_scheme(key_bag::reserved_nid()));
+static KEY_BAG: Step = Step::new(key_bag::add_object);
+#[cfg(host_methods)]
+static KEY_SHARES: Step = Step::new(|_| super::engine::name_key_shares());
+static MGM: Step = Step::new(names::register_mgm);
+static EXTENSION: Step = Step::new(qualified::identification_kind::register);
+static ATTRIBUTES: Step = Step::new(qualified::add_attributes);
 
 thread_local! {
     /// A load that is completed when this thread frees the config that it is applying.
-    static PENDING: Cell<Option<Load>> = const { Cell::new(None) };
+    static PENDING: Cell<Option<(Load, Config)>> = const { Cell::new(None) };
 }
 
 /// How one instance of the provider is being loaded.
@@ -41,58 +42,85 @@ pub struct Load {
     pub qualified_names: bool,
 }
 
+/// The config that loads the provider. OpenSSL frees the first two as soon as they are applied.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Config {
+    Default,
+    OwnFile,
+    Unknown,
+}
+
 /// The bridge is in place for one more instance of the provider.
 pub fn on_load(load: Load) {
-    INSTALLED.call_once(|| {
-        error::quietly(|| _ = key_bag::add_scheme(key_bag::reserved_nid()));
-        config::watch(on_config_with_extension, on_config_freed);
-    });
-    IN_GLOBAL_CONTEXT.fetch_or(load.global, Ordering::Relaxed);
+    SCHEME.take(Avoided);
+    let sees = SEES_CONFIGS.get_or_init(|| config::watch(on_extension_used, on_config_freed));
+    IN_GLOBAL_CONTEXT.fetch_or(load.global, Relaxed);
     if load.by_program {
-        return complete(load, Lookup::Allowed);
+        return complete(load, Allowed);
     }
+    let config = match sees {
+        true if callers::include(callers::named![OPENSSL_init_crypto]) => Config::Default,
+        true if callers::include(callers::named![CONF_modules_load_file_ex]) => Config::OwnFile,
+        _ => Config::Unknown,
+    };
+    PENDING.set(Some((load, config)));
+    #[cfg(host_methods)]
     if !objects_have_lock() {
-        add_objects(Lookup::Avoided);
-        // The first fetch in any library context looks up the object of each name.
-        if load.global {
-            add_names(Lookup::Avoided);
+        // They have no OID that the rest of the config could define.
+        KEY_SHARES.take(Avoided);
+    }
+    if config == Config::Unknown && !objects_have_lock() {
+        add_objects(Avoided, load.global);
+        // `openssl req -config` needs it next. INNLE waits, since its string rule needs a look-up.
+        if load.qualified_names {
+            EXTENSION.take(Avoided);
         }
     }
-    let is_default = callers::include(callers::named![OPENSSL_init_crypto]);
-    let is_from_file = || callers::include(callers::named![CONF_modules_load_file_ex]);
-    if is_default || load.qualified_names && is_from_file() {
-        PENDING.set(Some(load));
-    } else if load.qualified_names {
-        // `openssl req -config` goes on to use the config that it has applied.
-        complete(load, Lookup::Allowed);
-    }
 }
 
-fn on_config_freed() {
-    match PENDING.take() {
-        Some(load) if objects_have_lock() || has_one_thread() => complete(load, Lookup::Allowed),
+/// If the config defines objects, `OBJ_create` has made a look-up already, and ours do no more harm.
+fn on_config_freed(defines_objects: &dyn Fn() -> bool) {
+    count_threads_again();
+    let is_in_use = CONFIG_IS_LOADED.is_completed();
+    let Some((load, config)) = PENDING.take() else {
+        if is_in_use && has_one_thread() && defines_objects() {
+            _ = error::quietly(|| qualified::add_string_rules(qualified::innle()));
+        }
+        return;
+    };
+    // A program may keep its config for long, while its threads are at work.
+    let is_timely = config != Config::Unknown || load.global && !is_in_use || has_one_thread();
+    if config == Config::Default {
         // A look-up would let other threads at the objects while they are being written.
-        Some(load) => complete(load, Lookup::Avoided),
-        None => {}
+        let is_harmless = objects_have_lock() || has_one_thread() || defines_objects();
+        complete(load, if is_harmless { Allowed } else { Avoided });
+    } else if callers::include(callers::named![OPENSSL_init_crypto]) {
+        // This is the default config, which was loaded in the midst of the program's own.
+        PENDING.set(Some((load, config)));
+    } else if is_timely && (load.qualified_names || defines_objects()) {
+        complete(load, Allowed);
+    } else if is_timely && !objects_have_lock() {
+        add_objects(Avoided, load.global);
     }
 }
 
-/// The last step of loading.
+/// The last step of loading. String rules come last, since each needs a look-up.
 fn complete(load: Load, lookup: Lookup) {
     CONFIG_IS_LOADED.call_once(|| {});
-    add_objects(lookup);
-    add_names(lookup);
+    add_objects(lookup, true);
+    let has_innle = || lookup == Allowed && qualified::innle().is_some();
     if load.qualified_names {
-        add_qualified_names(lookup);
-    } else if load.by_program || has_one_thread() {
-        error::quietly(qualified::add_string_rules);
+        EXTENSION.take(lookup);
+        ATTRIBUTES.take(lookup);
+    } else if load.by_program || has_one_thread() || has_innle() {
+        _ = error::quietly(|| qualified::add_string_rules(qualified::innle()));
     }
 }
 
 /// A config that uses `identificationKind` has been parsed, which may be the default one.
-fn on_config_with_extension() {
+fn on_extension_used() {
     if CONFIG_IS_LOADED.is_completed() && has_one_thread() {
-        once(&EXTENSION, Lookup::Allowed, qualified::add_extension);
+        EXTENSION.take(Allowed);
     }
 }
 
@@ -108,27 +136,37 @@ pub fn on_query(operation: c_int) {
 
 /// A GOST algorithm is in use, which may be that of a key.
 pub fn on_use(key: bool) {
-    catch_up(key, IN_GLOBAL_CONTEXT.load(Ordering::Relaxed));
+    if key && ATTRIBUTES.is_due() {
+        count_threads_again();
+    }
+    catch_up(key, IN_GLOBAL_CONTEXT.load(Relaxed));
 }
 
-/// Adds what loading could not. Objects are left only where they have a lock. Names are left only
-/// if the program's own config or context loaded the provider. They have a lock too, which only the
-/// first fetch of a new library context does not take, so GOST work may add them beside threads.
+/// Adds what loading could not. Names have a lock, which only the first fetch of a new library
+/// context does not take, so GOST work may add them beside threads where objects have one too.
 fn catch_up(key: bool, needs_names: bool) {
-    if !INSTALLED.is_completed() {
+    let pending = PENDING.get();
+    if SEES_CONFIGS.get().is_none() || pending.is_some_and(|own| own.1 != Config::Unknown) {
         return;
     }
     #[cfg(host_methods)]
     {
-        static POLICY: Once = Once::new();
-        once(&POLICY, Lookup::Allowed, |_| super::engine::follow_policy());
+        static POLICY: Step = Step::new(|_| super::engine::follow_policy());
+        POLICY.take(Allowed);
     }
-    add_objects(Lookup::Allowed);
-    if !NAMES.is_completed() && (needs_names || has_one_thread()) {
-        add_names(Lookup::Allowed);
+    if SCHEME.is_due() && has_one_thread() {
+        SCHEME.take(Avoided);
     }
-    if key && !ATTRIBUTES.is_completed() && has_one_thread() {
-        add_qualified_names(Lookup::Allowed);
+    let is_due = KEY_BAG.is_due() || MGM.is_due();
+    #[cfg(host_methods)]
+    let is_due = is_due || KEY_SHARES.is_due();
+    if objects_have_lock() || is_due && has_one_thread() {
+        add_objects(Allowed, MGM.is_due() && (needs_names || has_one_thread()));
+    }
+    let is_wanted = key || pending.is_some_and(|own| own.0.qualified_names);
+    if is_wanted && (EXTENSION.is_due() || ATTRIBUTES.is_due()) && has_one_thread() {
+        EXTENSION.take(Allowed);
+        ATTRIBUTES.take(Allowed);
     }
     CONFIG_IS_LOADED.call_once(|| {});
 }
@@ -138,34 +176,11 @@ fn objects_have_lock() -> bool {
     unsafe { openssl_sys::OpenSSL_version_num() >= 0x3010_0000 }
 }
 
-fn add_objects(lookup: Lookup) {
-    once(&OBJECTS, lookup, |lookup| {
-        _ = key_bag::add_object(lookup);
-        #[cfg(host_methods)]
-        let _ = super::engine::name_key_shares();
-    });
-}
-
-fn add_names(lookup: Lookup) {
-    once(&NAMES, lookup, |lookup| _ = names::register_mgm(lookup));
-}
-
-fn add_qualified_names(lookup: Lookup) {
-    once(&EXTENSION, lookup, qualified::add_extension);
-    once(&ATTRIBUTES, lookup, qualified::add_attributes);
-}
-
-/// Takes a step unless it was taken. An object that cannot be had only stays unknown.
-fn once(step: &Once, lookup: Lookup, add: fn(Lookup)) {
-    if step.is_completed() {
-        return;
+fn add_objects(lookup: Lookup, with_names: bool) {
+    KEY_BAG.take(lookup);
+    #[cfg(host_methods)]
+    KEY_SHARES.take(lookup);
+    if with_names {
+        MGM.take(lookup);
     }
-    error::quietly(|| {
-        if lookup == Lookup::Allowed {
-            // `add` would do this, and the config may load this module again and take the step.
-            // SAFETY: NULL means no settings.
-            unsafe { sys::OPENSSL_init_crypto(abi::OPENSSL_INIT_LOAD_CONFIG, ptr::null()) };
-        }
-        step.call_once(|| add(lookup));
-    });
 }

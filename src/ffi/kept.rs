@@ -19,6 +19,11 @@ impl<T> Kept<T> {
         }
     }
 
+    /// The value, if it has been made.
+    pub fn get(&self) -> Option<&T> {
+        self.value.get()
+    }
+
     /// The value. Only one thread at a time tries to make it.
     pub fn get_or_make(&self, make: impl FnOnce() -> Result<T>) -> Result<&T> {
         if let Some(value) = self.value.get() {

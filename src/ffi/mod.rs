@@ -17,4 +17,5 @@ pub mod libssl;
 pub mod params;
 pub mod pbe;
 pub mod process;
+pub mod step;
 pub mod sys;

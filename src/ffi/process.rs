@@ -3,14 +3,21 @@
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
-use std::{fs, slice};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
+use std::{fs, process, slice};
 
-/// Whether the calling thread is known to be the only one. Once it was not, the answer stays no, so
-/// that a threaded program pays for the question once.
+/// The ID of the process that was seen to have several threads, or 0. A forked child has another.
+static THREADED: AtomicU32 = AtomicU32::new(0);
+
+/// Has the next [`has_one_thread`] look again, since the other threads may have ended.
+pub fn count_threads_again() {
+    THREADED.store(0, Ordering::Relaxed);
+}
+
+/// Whether the calling thread is known to be the only one. Once it was not, the answer stays no in
+/// this process until [`count_threads_again`], so that a threaded program seldom pays for it.
 pub fn has_one_thread() -> bool {
-    static THREADED: AtomicBool = AtomicBool::new(false);
-    if THREADED.load(Ordering::Relaxed) {
+    if THREADED.load(Ordering::Relaxed) == process::id() {
         return false;
     }
     // SAFETY: the name is a C string. In glibc since 2.32 it is that of a byte, which is set until
@@ -22,7 +29,9 @@ pub fn has_one_thread() -> bool {
     };
     // The folder has two links, and one more for each thread.
     let alone = never_had_more || fs::metadata("/proc/self/task").is_ok_and(|own| own.nlink() == 3);
-    THREADED.fetch_or(!alone, Ordering::Relaxed);
+    if !alone {
+        THREADED.store(process::id(), Ordering::Relaxed);
+    }
     alone
 }
 

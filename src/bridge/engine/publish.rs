@@ -63,8 +63,9 @@ pub fn by_engine(tables: Tables) -> Result<()> {
 /// Under `fips=yes`, keeps libssl from offering suites whose every step would be refused. It lists
 /// none without the ASN.1 methods of the MAC keys, which it seeks under a lock that rules out
 /// asking for the policy then.
-pub fn follow_policy() {
+pub fn follow_policy() -> Result<()> {
     HIDES_SUITES.store(fips::check().is_err(), Ordering::Relaxed);
+    Ok(())
 }
 
 fn is_withheld(wanted: c_int) -> bool {

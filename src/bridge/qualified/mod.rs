@@ -7,7 +7,8 @@
 pub mod identification_kind;
 
 use super::object::{Lookup, OBJ_new_nid, Object};
-use crate::ffi::asn1;
+use crate::ffi::{asn1, error::check};
+use crate::ops::Result;
 use std::ffi::{c_int, c_long, c_ulong};
 
 const INNLE: Object = Object {
@@ -16,14 +17,8 @@ const INNLE: Object = Object {
     long_name: "INNLE",
 };
 
-/// The attributes that are a NumericString, with their number of digits.
-const NUMBERS: [(&str, c_long); 5] = [
-    ("1.2.643.3.131.1.1", 12), // INN
-    ("1.2.643.100.1", 13),     // OGRN
-    ("1.2.643.100.3", 11),     // SNILS
-    ("1.2.643.100.4", 10),     // INNLE
-    ("1.2.643.100.5", 15),     // OGRNIP
-];
+/// The NIDs of INN, OGRN, SNILS and OGRNIP, with their number of digits.
+const NUMBERS: [(c_int, c_long); 4] = [(1004, 12), (1005, 13), (1006, 11), (1226, 15)];
 
 const B_ASN1_NUMERICSTRING: c_ulong = 0x01;
 const STABLE_FLAGS_MALLOC: c_ulong = 0x01;
@@ -49,24 +44,26 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
-pub fn add_extension(lookup: Lookup) {
-    _ = identification_kind::register(lookup);
+pub fn add_attributes(lookup: Lookup) -> Result<()> {
+    let innle = INNLE.register(lookup, OBJ_new_nid(1));
+    add_string_rules(innle.clone().ok()).and(innle.map(drop))
 }
 
-pub fn add_attributes(lookup: Lookup) {
-    _ = INNLE.register(lookup, OBJ_new_nid(1));
-    add_string_rules();
+/// INNLE's NID, if anyone has defined it.
+pub fn innle() -> Option<c_int> {
+    asn1::nid(INNLE.oid)
 }
 
 /// Gives a rule to each of the attributes that is defined and has none.
-pub fn add_string_rules() {
-    for (oid, digits) in NUMBERS {
-        if let Some(nid) = asn1::nid(oid).filter(|nid| !has_own_rule(*nid)) {
-            ASN1_STRING_TABLE_add(nid, digits, digits, B_ASN1_NUMERICSTRING, STABLE_NO_MASK);
-            // The first look-up sorts the table, with no lock, so it is made before threads can.
-            ASN1_STRING_TABLE_get(nid);
-        }
+pub fn add_string_rules(innle: Option<c_int>) -> Result<()> {
+    let all = innle.map(|nid| (nid, 10)).into_iter().chain(NUMBERS);
+    for (nid, digits) in all.filter(|(nid, _)| !has_own_rule(*nid)) {
+        let done = ASN1_STRING_TABLE_add(nid, digits, digits, B_ASN1_NUMERICSTRING, STABLE_NO_MASK);
+        check("ASN1_STRING_TABLE_add", done)?;
+        // The first look-up sorts the table, with no lock, so it is made before threads can.
+        ASN1_STRING_TABLE_get(nid);
     }
+    Ok(())
 }
 
 /// Whether gostrs, the program or its config's `stbl_section` has set the attribute's type.

@@ -1,11 +1,15 @@
 /* threads CASE LOADING [WORD...]: a program that uses OpenSSL for the first time beside other
  * threads. LOADING says how gostrs comes in: by the `default` config, by the program's `own` config
- * (own.cnf), `by_name`, `built_in`, or into a `private` library context. */
+ * (own.cnf), by that config `parsed` and applied in two calls,
+ * `by_name`, `built_in`, or into a `private` library context. */
 #include "../safety/common.h"
 
 #include <dlfcn.h>
 #include <pthread.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
 
+#include <openssl/decoder.h>
 #include <openssl/pem.h>
 #include <openssl/pkcs12.h>
 #include <openssl/ssl.h>
@@ -13,6 +17,25 @@
 
 static OSSL_LIB_CTX *library;
 static const char *stage;
+
+static void *await_config(void *unused)
+{
+    OPENSSL_init_crypto(OPENSSL_INIT_LOAD_CONFIG, NULL);
+    return unused;
+}
+
+/* Whether a thread that comes to OpenSSL now gets past the loading of the config in this time. */
+static int others_may_go_on(long milliseconds)
+{
+    struct timespec limit;
+    pthread_t thread;
+
+    CHECK(pthread_create(&thread, NULL, await_config, NULL) == 0);
+    clock_gettime(CLOCK_REALTIME, &limit);
+    milliseconds += limit.tv_nsec / 1000000;
+    limit = (struct timespec){limit.tv_sec + milliseconds / 1000, milliseconds % 1000 * 1000000};
+    return pthread_timedjoin_np(thread, NULL, &limit) == 0;
+}
 
 /* Each function that writes to one of the tables is wrapped, and prints the stage. */
 #define PRINTED(symbol)                                                                       \
@@ -23,7 +46,8 @@ static const char *stage;
         Dl_info caller;                                                                       \
                                                                                               \
         if (stage != NULL && dladdr(__builtin_return_address(0), &caller)                     \
-            && strstr(caller.dli_fname, "gostrs.so") != NULL)                                 \
+            && strstr(caller.dli_fname, "gostrs.so") != NULL                                  \
+            && (!given("unheld") || others_may_go_on(40)))                                    \
             printf("%s: %s\n", stage, #symbol);                                               \
         return real(a, b, c, d, e);                                                           \
     }
@@ -37,6 +61,12 @@ static void load(void)
         CHECK(OPENSSL_init_crypto(OPENSSL_INIT_LOAD_CONFIG, NULL));
     } else if (given("own")) {
         CHECK(OSSL_LIB_CTX_load_config(NULL, "own.cnf"));
+    } else if (given("parsed")) {
+        CONF *config = NCONF_new(NULL);
+
+        CHECK(NCONF_load(config, "own.cnf", NULL) == 1 && CONF_modules_load(config, NULL, 0) == 1);
+        if (!given("kept"))
+            NCONF_free(config);
     } else {
         library = given("private") ? OSSL_LIB_CTX_new() : NULL;
         if (given("built_in")) {
@@ -151,12 +181,10 @@ static void group(void)
 }
 
 /* Prints the string type of INNLE and of OGRNIP, and whether identificationKind is an extension. */
-static void qualified(void)
+static void print_qualified(void)
 {
     const char *const numbers[][2] = {{"INNLE", "1234567890"}, {"OGRNIP", "123456789012345"}};
 
-    load_beside_a_thread();
-    check_certificate("a.crt");
     for (size_t i = 0; i < COUNT(numbers); i++) {
         const unsigned char *digits = (const unsigned char *)numbers[i][1];
         X509_NAME_ENTRY *entry = X509_NAME_ENTRY_create_by_txt(NULL, numbers[i][0], MBSTRING_ASC, digits, -1);
@@ -164,6 +192,83 @@ static void qualified(void)
         printf("%s ", entry ? ASN1_tag2str(ASN1_STRING_type(X509_NAME_ENTRY_get_data(entry))) : "unknown");
     }
     printf("%s", X509V3_EXT_nconf(NULL, NULL, "identificationKind", "personal") ? "known" : "unknown");
+}
+
+static void qualified(void)
+{
+    load_beside_a_thread();
+    check_certificate("a.crt");
+    print_qualified();
+}
+
+static void *read_certificate(void *unused)
+{
+    check_certificate("a.crt");
+    return unused;
+}
+
+/* The same in a program that has one thread again: it has joined the other, or is a `forked` child. */
+static void alone_again(void)
+{
+    pthread_t thread;
+    struct stat tasks;
+    int status;
+
+    load();
+    if (given("forked"))
+        start_idle_thread();
+    CHECK(pthread_create(&thread, NULL, read_certificate, NULL) == 0 && pthread_join(thread, NULL) == 0);
+    if (given("forked") && fork() > 0) {
+        CHECK(wait(&status) > 0 && status == 0);
+        return;
+    }
+    /* The kernel lists a thread for a moment after it was joined. */
+    for (int round = 0; round < 5000 && stat("/proc/self/task", &tasks) == 0 && tasks.st_nlink > 3; round++)
+        usleep(1000);
+    check_certificate("a.crt");
+    print_qualified();
+}
+
+/* Prints whether the default config's policy holds, and who has the OIDs that gostrs would define. */
+static void policy(void)
+{
+    const char *const oids[] = {"1.2.840.113549.1.12.1.80", "1.2.643.7.1.1.5.2.3"};
+
+    load_beside_a_thread();
+    CHECK(OPENSSL_init_crypto(OPENSSL_INIT_LOAD_CONFIG, NULL));
+    printf("fips=%d", EVP_default_properties_is_fips_enabled(NULL));
+    for (size_t i = 0; given("owners") && i < COUNT(oids); i++)
+        printf(" %s", OBJ_nid2sn(OBJ_txt2nid(oids[i])));
+}
+
+/* Prints each write of the loading during which other threads are not held back. */
+static void unheld(void)
+{
+    stage = "loading";
+    load_beside_a_thread();
+    CHECK(others_may_go_on(60000));
+}
+
+/* While it is set, every allocation in this source file of libcrypto fails. */
+static const char *starved_file;
+
+static void *starved_malloc(size_t size, const char *file, int line)
+{
+    (void)line;
+    return starved_file != NULL && file != NULL && strstr(file, starved_file) ? NULL : malloc(size);
+}
+
+/* The objects cannot be had at first, and then they can. */
+static void starved(void)
+{
+    CHECK(CRYPTO_set_mem_functions(starved_malloc, NULL, NULL));
+    load();
+    starved_file = "a_object.c";
+    OSSL_DECODER_free(OSSL_DECODER_fetch(NULL, "DER", NULL));
+    starved_file = NULL;
+    CHECK(OBJ_sn2nid("INNLE") == NID_undef);
+    check_certificate("a.crt");
+    print_qualified();
 }
 
 static void count_name(const OBJ_NAME *name, void *count)
@@ -196,7 +301,9 @@ static void *first_use(void *is_first)
     return NULL;
 }
 
-/* For a race detector: two threads use OpenSSL for the first time while a third reads the tables. */
+/* For a race detector: two threads use OpenSSL for the first time while a third reads the tables.
+ * The config is loaded first, because helgrind does not see that pthread_once holds threads back, and
+ * would report sound writes. `unheld` covers the loading. */
 static void race(void)
 {
     pthread_t threads[3];
@@ -211,4 +318,4 @@ static void race(void)
 }
 
 MAIN(CASE(writes), CASE(pfx), CASE(pfx_scheme), CASE(mgm), CASE(group), CASE(qualified),
-     CASE(race))
+     CASE(alone_again), CASE(policy), CASE(unheld), CASE(starved), CASE(race))

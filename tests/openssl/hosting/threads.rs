@@ -90,28 +90,99 @@ fn a_setting_gives_a_threaded_program_the_qualified_names() {
         };
         let text = names("on_use").ok().text();
         assert!(text.starts_with("unknown ") && text.ends_with(" unknown"));
-        let all = "NUMERICSTRING NUMERICSTRING known";
-        names("on_load").ok().gives(all);
+        names("on_load").ok().gives(ALL_QUALIFIED);
     }
     let mistyped = run(&dir, "on", "qualified by_name").env("GOSTRS_QUALIFIED_NAMES", "yes");
     mistyped.fails_naming("expected on_use or on_load");
 }
 
-#[test]
-fn a_config_that_defines_innle_has_it_as_a_number_in_threads_that_start_later() {
-    let dir = with_files();
-    let line = "providers = providers\n";
-    for lines in [
-        [line, "oid_section = oids\n"],
-        ["oid_section = oids\n", line],
-    ] {
+/// Configs that load gostrs and define these objects, in both orders, and end with `last`.
+fn defining(objects: &str, last: &str) -> [String; 2] {
+    let (line, oids) = ("providers = providers\n", "oid_section = oids\n");
+    [[line, oids, last], [oids, line, last]].map(|lines| {
         let config = Side::Bridge.config().replace(line, &lines.concat());
-        dir.write("Bridge.cnf", config + "[oids]\nINNLE = 1.2.643.100.4\n");
-        let numbers = run(&dir, "on", "qualified default threads_later").ok();
-        numbers.gives("NUMERICSTRING NUMERICSTRING unknown");
-        let numbers = run(&dir, "on", "qualified default").ok();
-        assert!(!numbers.text().starts_with("unknown"));
+        format!("{config}[oids]\n{objects}\n{POLICY}")
+    })
+}
+
+const POLICY: &str = "[policy]\ndefault_properties = fips=yes\n";
+const ALL_QUALIFIED: &str = "NUMERICSTRING NUMERICSTRING known";
+
+#[test]
+fn a_config_that_defines_innle_has_it_as_a_number_beside_threads() {
+    let dir = with_files();
+    for config in defining("INNLE = 1.2.643.100.4", "") {
+        dir.write("Bridge.cnf", &config);
+        dir.write("own.cnf", &config);
+        for loading in ["default", "own", "parsed"] {
+            for start in ["", "threads_later"] {
+                let numbers = run(&dir, "on", &format!("qualified {loading} {start}")).ok();
+                numbers.gives("NUMERICSTRING NUMERICSTRING unknown");
+            }
+        }
     }
+}
+
+#[test]
+fn a_config_that_defines_our_oids_keeps_them_and_its_later_sections() {
+    let dir = with_files();
+    let objects = "bag = 1.2.840.113549.1.12.1.80\nmode = 1.2.643.7.1.1.5.2.3";
+    for config in defining(objects, "alg_section = policy\n") {
+        dir.write("Bridge.cnf", &config);
+        dir.write("own.cnf", &config);
+        for loading in ["default", "own"] {
+            for start in ["", "threads_later"] {
+                let owners = run(&dir, "on", &format!("policy owners {loading} {start}"));
+                owners.ok().gives("fips=1 bag mode");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_setting_in_a_programs_own_config_leaves_the_default_one_whole() {
+    let dir = with_files();
+    let system = "openssl_conf = init\n[init]\nproviders = providers\nalg_section = policy\n\
+        [providers]\ndefault = active\n[active]\nactivate = 1\n";
+    let with_setting =
+        |words: &str| run(&dir, "on", words).env("GOSTRS_QUALIFIED_NAMES", "on_load");
+    for words in ["parsed", "parsed threads_later"] {
+        let names = with_setting(&format!("qualified {words}"));
+        names.ok().gives(ALL_QUALIFIED);
+    }
+    dir.write("Plain.cnf", format!("{system}{POLICY}"));
+    for loading in ["own", "parsed", "parsed kept"] {
+        for start in ["", "threads_later"] {
+            let policy = with_setting(&format!("policy {loading} {start}"));
+            policy.ok().gives("fips=1");
+        }
+    }
+}
+
+#[test]
+fn other_threads_wait_while_the_default_config_has_the_tables_written() {
+    require!(Given(host_version() == (3, 0), "objects have a lock here"));
+    let dir = with_files();
+    let unheld = || run(&dir, "on", "unheld default");
+    unheld().ok().gives("");
+    // `ASN1_STRING_TABLE_add` itself lets them go on, so nothing else may follow it.
+    let text = (unheld().env("GOSTRS_QUALIFIED_NAMES", "on_load").ok()).text();
+    let is_rule = |line: &str| line.ends_with("ASN1_STRING_TABLE_add");
+    assert!(!text.is_empty() && text.lines().all(is_rule), "{text}");
+}
+
+#[test]
+fn a_program_that_has_one_thread_again_gets_the_qualified_names() {
+    let dir = with_files();
+    for words in ["alone_again default", "alone_again default forked"] {
+        run(&dir, "on", words).ok().gives(ALL_QUALIFIED);
+    }
+}
+
+#[test]
+fn names_that_found_no_memory_are_added_later() {
+    let names = run(&with_files(), "on", "starved default").ok();
+    names.gives(ALL_QUALIFIED);
 }
 
 mod peers {

@@ -117,7 +117,11 @@ fn identification_kind_is_known_to_a_config_before_any_key_is_read() {
     let loading = Side::Bridge.config() + "qualified_names = on_load\n";
     dir.write("own.cnf", loading + sections);
     let words = words.replace("-provider gostrs", "");
-    assert_eq!(extension_of(dir.openssl(Side::Plain, words)), expected);
+    match host_version() {
+        (3, 0) => assert_eq!(extension_of(dir.openssl(Side::Plain, words)), expected),
+        // Adding any object there would load the default config in the midst of this one.
+        _ => _ = dir.openssl(Side::Plain, words).fails(),
+    }
     dir.write("Bridge.cnf", Side::Bridge.config() + sections);
     assert_eq!(extension_of(request(&dir, "-subj /CN=a")), expected);
 }
