@@ -41,4 +41,4 @@ bench-stream bench-handshakes bench-growth: bench-%: bench-packages
 	@benches/$*.sh
 
 bench-documents: bench-packages
-	@benches/documents.sh speed && echo && benches/documents.sh cores && echo && benches/documents.sh memory
+	@benches/documents.sh speed && echo && benches/documents.sh cores && echo && benches/documents.sh store && echo && benches/documents.sh memory

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The gostrs command against `openssl cms` with the gostrs module, and its peak memory.
-# Usage: documents.sh speed | cores | memory [MEGABYTES]
+# Usage: documents.sh speed | cores | store | memory [MEGABYTES]
 # shellcheck source=benches/lib.sh
 source "$(dirname "$0")/lib.sh"
 
@@ -85,6 +85,32 @@ cores() {
     trap clean_up EXIT
 }
 
+verify_with() { XDG_CONFIG_HOME=$PWD/$1 "$gostrs" verify message --trust gost.crt; }
+
+# What a store of 2,400 CAs adds to one check. Their certificates are as long as the real ones.
+store() {
+    local requests=() none=() full=() _ a b
+    printf '%s\n' 'basicConstraints = CA:true' "nsComment = $(printf %01500d 0)" >ca.ext
+    for _ in {1..2400}; do requests+=(leaf.csr); done
+    mkdir authorities
+    quietly on gostrs openssl ca -batch -config ca.cnf -rand_serial -notext -days 2 -outdir authorities \
+        -extfile ca.ext -md md_gost12_256 -cert gost.crt -keyfile gost.key -infiles "${requests[@]}"
+    XDG_CONFIG_HOME=$PWD/full quietly "$gostrs" trust add gost.crt
+    XDG_CONFIG_HOME=$PWD/full "$gostrs" trust update --from authorities >kept
+    grep -q 'kept: 2400,' kept || die "the store is not full: $(<kept)"
+    echo text >message
+    quietly "$gostrs" sign message "${key[@]}" --force
+    for _ in {1..20}; do
+        none+=("$(seconds wall verify_with none)")
+        full+=("$(seconds wall verify_with full)")
+    done
+    a=$(printf '%s\n' "${none[@]}" | sort -n | sed -n 1p)
+    b=$(printf '%s\n' "${full[@]}" | sort -n | sed -n 1p)
+    echo '| Work | No store, ms | 2,400 CAs, ms | At most 20 ms more |'
+    echo '|---|--:|--:|---|'
+    echo "| Verify one signature | $(calc %.0f "$a * 1000") | $(calc %.0f "$b * 1000") | $(verdict "$b - $a <= 0.02") |"
+}
+
 # watched ROW ARGUMENTS...: runs the command, and leaves its peak size in the file ROW.peak.
 watched() {
     /usr/bin/time -o "$1.peak" -f %M "$gostrs" "${@:2}" 2>"$1.log" || die "$1 failed: $(<"$1.log")"
@@ -112,7 +138,8 @@ memory() {
 
 case ${1-} in
 speed) speed ;;
+store) store ;;
 cores) cores ;;
 memory) memory "${2:-5000}" ;;
-*) die 'expected speed, cores or memory' ;;
+*) die 'expected speed, store, cores or memory' ;;
 esac

@@ -2,7 +2,9 @@
 
 use crate::language::{self, Language};
 use crate::terminal::{Stream, escaped};
-use crate::{convert, decrypt, doctor, encrypt, help, manual, setup, show, sign, token, verify};
+use crate::{
+    convert, decrypt, doctor, encrypt, help, manual, setup, show, sign, token, trust, verify,
+};
 use clap::error::ContextValue;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -28,6 +30,8 @@ pub enum Command {
     Sign(sign::Args),
     /// Checks signatures, and says who made them
     Verify(verify::Args),
+    /// Looks after the trusted roots and the accredited CAs
+    Trust(trust::Args),
     /// Encrypts FILE for the holders of certificates, and writes FILE.enc
     Encrypt(encrypt::Args),
     /// Opens an envelope, checks its MAC, and writes FILE without its .enc

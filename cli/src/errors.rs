@@ -6,8 +6,8 @@
 
 use crate::language::{Argument, translation};
 use gostrs_documents::error::{
-    EnvelopeError, KeyError, Limit, Malformed, NetworkError, PdfError, PdfLimit, SavedError,
-    SigningError, Unsupported,
+    EnvelopeError, FolderError, KeyError, Limit, Malformed, NetworkError, PdfError, PdfLimit,
+    SavedError, SigningError, Unsupported,
 };
 use gostrs_documents::report::{Change, Doubt, PdfFault};
 use gostrs_documents::{Error, Kind};
@@ -58,6 +58,13 @@ pub fn text(error: &Error) -> String {
         ),
         Error::Pdf(cause) => translate!(PdfError, cause,
             PdfError::Limit(limit) => [pdf_limit(limit)],
+        ),
+        Error::Folder(cause) => translate!(FolderError, cause,
+            FolderError::SameName(name) | FolderError::OutsideName(name)
+            | FolderError::Inconsistent(name) => [name],
+            FolderError::Method(method) => [method],
+            FolderError::TooManyFiles(most) | FolderError::TooDeep(most) => [most],
+            FolderError::TooLarge(most) => [most],
         ),
         Error::Mismatch(cause) => words("Mismatch", cause, &[]),
         Error::Key(KeyError::Saved(cause)) => translate!(SavedError, cause,

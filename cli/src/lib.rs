@@ -4,6 +4,7 @@
 #![deny(unsafe_code)]
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+mod advice;
 mod arguments;
 mod config;
 mod convert;
@@ -30,6 +31,7 @@ mod system;
 mod table;
 mod terminal;
 mod token;
+mod trust;
 mod verify;
 mod words;
 
@@ -63,6 +65,7 @@ pub fn main() -> ExitCode {
     match cli.command {
         Command::Sign(args) => judged(args.run(module)),
         Command::Verify(args) => judged(args.run(module)),
+        Command::Trust(args) => judged(args.run(module)),
         Command::Encrypt(args) => judged(args.run(module)),
         Command::Decrypt(args) => judged(args.run(module)),
         Command::Show(args) => judged(args.run(module)),

@@ -80,6 +80,12 @@ pub fn set_up_signals() {
     }
 }
 
+/// Whether the command runs as root.
+pub fn is_root() -> bool {
+    // SAFETY: the call has no preconditions, and cannot fail.
+    unsafe { libc::geteuid() == 0 }
+}
+
 /// Removes variables from the environment. It is called before any thread is started.
 pub fn remove_variables(names: &[&str]) {
     // SAFETY: the command has one thread so far.

@@ -8,6 +8,9 @@ use gostrs_documents::report::{Flaw, Level, Obstacle, PathFault, Revocation, Sou
 use gostrs_documents::{Certificate, Error, Finding, Lapse, Warning};
 
 pub fn finding(found: &Finding) -> String {
+    if let Some(words) = crate::advice::finding(found) {
+        return words;
+    }
     match found {
         Finding::Error(cause) | Finding::DocumentUnreadable(cause) => error(cause),
         Finding::NotASignature => say!("not-a-signature"),
@@ -161,7 +164,6 @@ fn path(top: &Certificate, fault: &PathFault) -> String {
     let issuer = top.issuer().short();
     match fault {
         PathFault::UntrustedRoot => say!("untrusted-root", issuer = issuer),
-        PathFault::UnknownIssuer => say!("unknown-issuer", issuer = issuer),
         PathFault::BadSignature => say!("not-signed-by-issuer", name = top.name(), issuer = issuer),
         PathFault::Rejected(rule) => say!("path-rejected", name = top.name(), rule = rule),
         PathFault::Unchecked(cause) => {

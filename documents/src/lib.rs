@@ -4,6 +4,7 @@
 //! |---|---|
 //! | Sign, or add a signer | [`Signer`], made once from an [`Identity`] and shared among threads |
 //! | Check a signature, signed mail or a PDF | [`Verifier`], which gives a [`Report`] and its [`Verdict`] |
+//! | Check a folder or a zip | [`Folder`] and [`Verifier::verify_folder`] |
 //! | Make or open an envelope | [`encrypt`] and [`decrypt`] |
 //! | Learn what a file is | [`describe()`] |
 //! | Read keys, certificates and CRLs in any form | [`Identity::open`] and [`keys`] |
@@ -61,16 +62,21 @@ pub mod internals {
 
 pub use asn1::kind::Kind;
 pub use asn1::name::Name;
+pub use container::folder::Folder;
+pub use container::folder::names::SignatureNames;
 pub use container::form::Form;
 pub use container::input::Input;
+pub use container::recoded::Coding;
 pub use describe::describe;
 pub use envelope::{decrypt, encrypt};
 pub use error::{Error, Result};
 pub use keys::Identity;
 pub use network::Network;
+pub use pki::authorities::Authorities;
 pub use pki::certificate::{Certificate, Lapse, Period, Usage};
 pub use pki::digest::DigestAlgorithm;
 pub use pki::revocation::crl::Crl;
+pub use pki::state_roots::{STATE_ROOTS, StateRoot};
 pub use report::{Finding, Report};
 pub use signer::{Addition, Encoding, Signer, Warning};
 pub use verdict::Verdict;

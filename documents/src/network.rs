@@ -2,11 +2,12 @@
 
 use crate::error::{Error, NetworkError};
 
-/// An HTTP client. The library uses it for time stamps, OCSP and CRLs, and only when the caller
+/// An HTTP client. The library uses it for time stamps, OCSP, CRLs and issuers, and only when the caller
 /// gives it one.
 ///
 /// An implementation bounds the time of each request. The addresses begin with `http://` or
 /// `https://`. Those of OCSP and CRLs come from certificates that lead to a trusted root.
+/// Those of issuers come from any certificate.
 pub trait Network: Send + Sync {
     /// Gets the body at `url`, and fails if that is longer than `limit` bytes.
     fn get(&self, url: &str, limit: u64) -> Result<Vec<u8>, NetworkError>;

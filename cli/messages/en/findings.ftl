@@ -49,7 +49,6 @@ stamp-over-references = the time stamp over the references
 stamp-over-content = the time stamp over the content
 stamp-over-document = the document time stamp
 untrusted-root = the root { $issuer } is not trusted; if you trust it, give its certificate with --trust
-unknown-issuer = the issuer { $issuer } is unknown; get its certificate and its root's, and give them with --trust
 not-signed-by-issuer = the certificate of { $name } is not signed by its issuer { $issuer }
 path-rejected = the path to { $name } fails: { $rule }
 path-unchecked = the path to { $name } cannot be checked: { $cause }

@@ -49,7 +49,6 @@ stamp-over-references = штамп времени на ссылках
 stamp-over-content = штамп времени на содержимом
 stamp-over-document = штамп времени документа
 untrusted-root = корневой сертификат «{ $issuer }» не входит в доверенные; если вы ему доверяете, укажите его в --trust
-unknown-issuer = издатель «{ $issuer }» неизвестен; получите его сертификат и корневой и укажите их в --trust
 not-signed-by-issuer = сертификат «{ $name }» не подписан своим издателем «{ $issuer }»
 path-rejected = цепочка до «{ $name }» не прошла проверку: { $rule }
 path-unchecked = цепочку до «{ $name }» нельзя проверить: { $cause }

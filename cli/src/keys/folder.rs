@@ -14,12 +14,20 @@ use std::path::{Path, PathBuf};
 const CERTIFICATE_ENDINGS: [&str; 6] = ["cer", "crt", "der", "pem", "p7b", "p7c"];
 const CRL_ENDINGS: [&str; 4] = ["der", "pem", "p7b", "p7c"];
 
-/// A file that is named like a certificate and is none is left out, with a warning.
+/// The certificates in a folder's own files.
 pub fn certificates_in_folder(folder: &Path) -> Result<Vec<Certificate>> {
+    Ok(certificates_by_file(folder)?
+        .into_iter()
+        .flat_map(|(_, held)| held)
+        .collect())
+}
+
+/// A file that is named like a certificate and is none is left out, with a warning.
+pub fn certificates_by_file(folder: &Path) -> Result<Vec<(PathBuf, Vec<Certificate>)>> {
     let mut found = Vec::new();
     for path in files_in(folder, |path| is_named(path, &CERTIFICATE_ENDINGS, ""))? {
         match read(&path).and_then(|bytes| Ok(keys::certificates(&bytes)?)) {
-            Ok(certificates) => found.extend(certificates),
+            Ok(certificates) => found.push((path, certificates)),
             Err(cause) => warn(say!("left-out", cause = about(&path)(cause).message)),
         }
     }

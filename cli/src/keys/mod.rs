@@ -4,7 +4,7 @@ mod folder;
 mod password;
 mod settings;
 
-pub use folder::certificates_in_folder;
+pub use folder::{certificates_by_file, certificates_in_folder};
 pub use password::{PASSWORD_FORMS, Password};
 pub use settings::{setting_in, token_settings};
 

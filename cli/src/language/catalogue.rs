@@ -16,8 +16,9 @@ macro_rules! topics {
 }
 
 /// The text of each topic's files, in the order of [`Language`].
-pub(super) const TOPICS: &[[&str; 2]] =
-    topics!["commands", "errors", "findings", "help", "report", "show",];
+pub(super) const TOPICS: &[[&str; 2]] = topics![
+    "commands", "errors", "findings", "help", "received", "report", "show",
+];
 
 type Bundle = FluentBundle<FluentResource>;
 

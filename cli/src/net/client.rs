@@ -63,6 +63,14 @@ impl Http {
         }
     }
 
+    /// The same client with time for a download of many megabytes.
+    pub fn for_large_answers(self) -> Self {
+        Self {
+            time_limit: 15 * TIME_LIMIT,
+            ..self
+        }
+    }
+
     fn fetch(
         &self,
         url: &str,

@@ -1,6 +1,6 @@
 //! A report for programs. It is written a file at a time, so memory does not grow with their number.
 
-use super::pairs::Checked;
+use super::checked::Checked;
 use crate::table::PARTICULARS;
 use crate::terminal::is_control;
 use crate::words;
@@ -92,6 +92,7 @@ fn signer(report: &SignerReport) -> Value {
         "not_before": certificate.map(|one| one.not_before().to_string()),
         "not_after": certificate.map(|one| one.not_after().to_string()),
         "root": report.root.as_ref().map(Certificate::name),
+        "state_root": report.is_under_state_root(),
         "level": report.level.map(|level| level.name()),
         "claimed_time": report.claimed_time.map(|time| time.to_string()),
         "proven_time": proof.map(|proof| proof.time.to_string()),

@@ -1,6 +1,9 @@
 //! `gostrs verify`: whether a signature is good, and who made it.
 
+mod checked;
+mod folder;
 mod json;
+mod neighbours;
 mod page;
 mod pairs;
 mod plain;
@@ -10,10 +13,12 @@ mod trust;
 use crate::failure::Result;
 use crate::files::{self, Access, Kept, Output, Target};
 use crate::keys::KeyArgs;
+use crate::language::say;
 use crate::terminal::{Stream, warn};
 use crate::{parallel, provider};
+use checked::Checked;
 use gostrs_documents::Verdict;
-use pairs::Checked;
+use neighbours::Neighbours;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -22,12 +27,12 @@ use std::path::{Path, PathBuf};
     2 for bad usage or unreadable input; 3 if all is right but trust is not shown."
 )]
 pub struct Args {
-    /// A document with its signature beside it, a signature, or a signed PDF
+    /// A document with its signature beside it, a signature, a signed PDF, a folder or a zip
     #[arg(value_name = "FILE", required = true)]
     inputs: Vec<PathBuf>,
-    /// The document's signature, if it is not beside it
+    /// The document's signature, if it is not beside it; may be repeated
     #[arg(long, value_name = "FILE")]
-    signature: Option<PathBuf>,
+    signature: Vec<PathBuf>,
     #[command(flatten)]
     trust: trust::TrustArgs,
     /// Print the report as JSON
@@ -69,7 +74,7 @@ impl Args {
             .transpose()?;
         let mut worst = Verdict::Valid;
         let mut is_first = true;
-        let mut print = |parts: Vec<Rendered>| {
+        let mut print = |(parts, summary): (Vec<Rendered>, Option<String>)| {
             for (verdict, text, section) in parts {
                 page.add(section);
                 worst = worst.max(verdict);
@@ -81,11 +86,16 @@ impl Args {
                 is_first = false;
                 stream.write([before, &text].concat().as_bytes())?;
             }
+            if let Some(summary) = summary.filter(|_| !self.json) {
+                stream.write(summary.as_bytes())?;
+            }
             Ok(())
         };
+        let neighbours = Neighbours::default();
         let check = |file: &Path, output: Option<&mut Output>| {
-            let checked = pairs::check(&verifier, file, self.signature.as_deref(), output);
-            checked.iter().map(|one| self.render(one)).collect()
+            let checks = pairs::check(&verifier, file, &self.signature, &neighbours, output);
+            let parts = checks.checked.iter().map(|one| self.render(one)).collect();
+            (parts, checks.summary)
         };
         match &mut output {
             Some(output) => print(check(&self.inputs[0], Some(output)))?,
@@ -102,8 +112,8 @@ impl Args {
     }
 
     fn plan_output(&self) -> Result<Option<Target>> {
-        if self.inputs.len() > 1 && (self.signature.is_some() || self.out.is_some()) {
-            return Err("--signature and --out are for one FILE".into());
+        if self.inputs.len() > 1 && (!self.signature.is_empty() || self.out.is_some()) {
+            return Err(say!("verify-one-file").into());
         }
         let read = || {
             self.inputs
@@ -114,7 +124,8 @@ impl Args {
         self.keys.check_standard_input(read())?;
         let plan = |out: &PathBuf| {
             let file = &self.inputs[0];
-            let beside: Vec<_> = files::signatures_beside(file);
+            let mut beside = files::signatures_beside(file);
+            beside.extend(Neighbours::default().of(file, &[]));
             Kept::new(read().cloned().chain(beside)).plan(out, self.force)
         };
         self.out.as_ref().map(plan).transpose()
@@ -141,8 +152,8 @@ fn finish(output: Output, verdict: Verdict) -> Verdict {
             .map_or_else(|failure| failure.report(), |()| verdict);
     }
     warn(match output.has_leaked() {
-        true => "the content that was written out is not to be relied on",
-        false => "the content was not written",
+        true => say!("verify-content-leaked"),
+        false => say!("verify-content-unwritten"),
     });
     verdict
 }

@@ -1,89 +1,70 @@
 //! Finds the signatures that go with a file, and has the library check each.
 
-use crate::failure::{Failure, Result};
+use super::checked::{Checked, Checks};
+use super::folder;
+use super::neighbours::Neighbours;
+use crate::failure::Result;
 use crate::files::{self, Opened, Output, SIGNATURE_ENDINGS, about};
-use gostrs_documents::report::Location;
-use gostrs_documents::{Error, Finding, Form, Input, Kind, Naming, Report, Request, Verifier};
-use std::io;
+use gostrs_documents::{Finding, Form, Input, Kind, Naming, Request, Verifier};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-/// One file, checked against one signature file or against the signatures in itself.
-pub struct Checked {
-    /// The file that the user named.
-    pub file: PathBuf,
-    /// The file that holds the signatures, if it could be opened.
-    pub signature: Option<PathBuf>,
-    /// The file that was offered as the signed one.
-    pub offered: Option<PathBuf>,
-    pub report: Report,
-}
-
-impl Checked {
-    /// The file whose bytes are signed, unless those are only inside the signature.
-    pub fn document(&self) -> Option<&Path> {
-        match self.report.content? {
-            Location::Document => self.offered.as_deref(),
-            Location::AroundSignature => self.signature.as_deref(),
-            _ => None,
-        }
-    }
-
-    fn unopened(file: &Path, failure: Failure) -> Self {
-        let error = Error::Read(Arc::new(io::Error::other(failure.message)));
-        Self {
-            file: file.into(),
-            signature: None,
-            offered: None,
-            report: Finding::Error(error).into(),
-        }
-    }
-}
-
-/// Checks a file against the signature that is named, or else against its own signatures and those
-/// beside it. The signed content of the first check goes to `output`.
+/// Checks a file against the signatures that are named, or else against its own signatures and
+/// those beside it. The signed content of the first check goes to `output`.
 pub fn check(
     verifier: &Verifier,
     file: &Path,
-    signature: Option<&Path>,
+    named: &[PathBuf],
+    neighbours: &Neighbours,
     output: Option<&mut Output>,
-) -> Vec<Checked> {
-    check_all(verifier, file, signature, output)
-        .unwrap_or_else(|failure| vec![Checked::unopened(file, failure)])
+) -> Checks {
+    check_all(verifier, file, named, neighbours, output)
+        .unwrap_or_else(|failure| vec![Checked::unopened(file, failure)].into())
 }
 
 fn check_all(
     verifier: &Verifier,
     file: &Path,
-    signature: Option<&Path>,
+    named: &[PathBuf],
+    neighbours: &Neighbours,
     mut output: Option<&mut Output>,
-) -> Result<Vec<Checked>> {
+) -> Result<Checks> {
+    let may_be_folder = named.is_empty() && output.is_none();
+    if may_be_folder && !files::is_standard(file) && file.is_dir() {
+        return folder::check_folder(verifier, file);
+    }
     // The file is opened once for all its signatures, since a named pipe gives its content once.
     let mut input = Opened::new(file)?.input;
-    let signatures = signature.map_or_else(
-        || files::signatures_beside(file),
-        |named| vec![named.into()],
-    );
-    if signatures.is_empty() {
-        return Ok(vec![check_alone(verifier, file, &mut input, output)]);
+    let (signatures, others) = match named.is_empty() {
+        true => {
+            let usual = files::signatures_beside(file);
+            let others = neighbours.of(file, &usual);
+            (usual, others)
+        }
+        false => (named.to_vec(), Vec::new()),
+    };
+    let is_zip = may_be_folder && signatures.is_empty() && folder::is_zip(file, &mut input);
+    if signatures.is_empty() && others.is_empty() && !is_zip {
+        return Ok(vec![check_alone(verifier, file, &mut input, output)].into());
     }
-    let may_be_signed = signature.is_none()
+    let may_be_signed = named.is_empty()
         && match Form::of(&mut input).map_err(about(file))? {
             Form::Pdf => true,
+            Form::Other => false,
+            _ if signatures.is_empty() => true,
             form => {
                 form.kind() == Some(Kind::Signed)
                     && files::without_ending(file, &SIGNATURE_ENDINGS).is_some()
             }
         };
-    if may_be_signed || signatures.len() > 1 {
+    if may_be_signed || signatures.len() > 1 || !others.is_empty() {
         input.make_rereadable().map_err(about(file))?;
     }
     let mut checked = Vec::new();
     if may_be_signed {
-        // A PDF with no signer of its own is just the document of the signatures beside it.
+        // A document with no signer of its own is just the document of the signatures beside it.
         let own = check_alone(verifier, file, &mut input, None);
         if !own.report.signers.is_empty()
-            || Form::of(&mut input).is_ok_and(|form| form != Form::Pdf)
+            || Form::of(&mut input).is_ok_and(|form| form.kind() == Some(Kind::Signed))
         {
             checked.push(if output.is_some() {
                 check_alone(verifier, file, &mut input, output.take())
@@ -93,18 +74,48 @@ fn check_all(
         }
     }
     for path in signatures {
-        let output = output.take();
-        checked.push(match Opened::new(&path) {
-            Ok(mut signature) => Checked {
-                report: verifier.check(&mut signature.input, request(output).document(&mut input)),
-                file: file.into(),
-                signature: Some(path),
-                offered: Some(file.into()),
-            },
-            Err(failure) => Checked::unopened(file, failure),
-        });
+        checked.push(check_pair(verifier, file, &mut input, path, output.take()));
     }
-    Ok(checked)
+    // A name that is only like the document's may be that of another document's signature.
+    let is_signed_otherwise = !checked.is_empty() || is_zip;
+    let mut notes = Vec::new();
+    for path in others {
+        let other = check_pair(verifier, file, &mut input, path.clone(), output.take());
+        match is_signed_otherwise && other.report.intact() != Some(true) {
+            true => notes.push(Finding::OtherSignatureBeside(path.display().to_string())),
+            false => checked.push(other),
+        }
+    }
+    let mut checks = match checked.is_empty() {
+        true => folder::check_zip(verifier, file, input)?,
+        false => checked.into(),
+    };
+    if let Some(first) = checks
+        .checked
+        .first_mut()
+        .filter(|_| checks.summary.is_none())
+    {
+        first.report.findings.extend(notes);
+    }
+    Ok(checks)
+}
+
+fn check_pair(
+    verifier: &Verifier,
+    file: &Path,
+    document: &mut Input,
+    signature: PathBuf,
+    output: Option<&mut Output>,
+) -> Checked {
+    match Opened::new(&signature) {
+        Ok(mut opened) => Checked {
+            report: verifier.check(&mut opened.input, request(output).document(document)),
+            file: file.into(),
+            signature: Some(signature),
+            offered: Some(file.into()),
+        },
+        Err(failure) => Checked::unopened(file, failure),
+    }
 }
 
 /// Checks a file that holds signatures. If they are detached, its name tells their document.
@@ -116,7 +127,7 @@ fn check_alone(
 ) -> Checked {
     let offered = files::document_beside(file);
     let mut beside = offered.as_deref().map(files::open_if_needed);
-    let mut request = request(output).naming(naming(file));
+    let mut request = request(output).naming(Naming::of(&file.to_string_lossy()));
     if let Some(document) = &mut beside {
         request = request.beside(document);
     }
@@ -130,41 +141,4 @@ fn check_alone(
 
 fn request<'a, 'input>(output: Option<&'a mut Output>) -> Request<'a, 'input> {
     output.map_or_else(Request::new, |output| Request::new().content_to(output))
-}
-
-fn naming(file: &Path) -> Naming {
-    let ends_in = |endings: &[&str]| files::without_ending(file, endings).is_some();
-    if ends_in(&SIGNATURE_ENDINGS) || ends_in(&["p7m", "pem", "cms"]) {
-        Naming::Message
-    } else if ends_in(&["eml"]) {
-        Naming::Mail
-    } else if ends_in(&[
-        "htm", "html", "xhtml", "shtml", "mht", "svg", "md", "rtf", "doc", "xls",
-    ]) {
-        Naming::Markup
-    } else {
-        Naming::Document
-    }
-}
-
-impl Checked {
-    /// The words for one of the findings that are about no one signer.
-    pub fn words(&self, finding: &Finding) -> String {
-        let words = crate::words::finding(finding);
-        let about = |path: &Option<PathBuf>, words| match path {
-            Some(path) => format!("{}: {words}", path.display()),
-            None => words,
-        };
-        match finding {
-            Finding::OtherFileBeside => format!(
-                "{} {words}",
-                self.offered.as_deref().unwrap_or(&self.file).display()
-            ),
-            Finding::DocumentUnreadable(_) => about(&self.offered, words),
-            _ if finding.verdict() == gostrs_documents::Verdict::Unreadable => {
-                about(&self.signature, words)
-            }
-            _ => words,
-        }
-    }
 }

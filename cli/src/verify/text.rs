@@ -1,6 +1,6 @@
 //! A report for people.
 
-use super::pairs::Checked;
+use super::checked::Checked;
 use super::plain;
 use crate::language::{say, time};
 use crate::table::{Table, hex};
@@ -84,6 +84,9 @@ fn signer(table: &mut Table, role: &str, report: &SignerReport, detail: Detail) 
             say!("label-root"),
             report.root.as_ref().map(Certificate::name),
         );
+        if report.is_under_state_root() {
+            table.row("", say!("advice-state-root"));
+        }
         table.maybe(say!("label-level"), report.level.map(words::level));
         let claimed = report.claimed_time.map_or_else(|| say!("none"), time);
         table.row(say!("label-claimed-time"), claimed);

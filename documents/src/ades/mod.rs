@@ -11,6 +11,7 @@
 //! | 5.4: time stamps | `token`, `stamps` |
 //! | 5.5: the whole, for a signature with time | `validator` |
 
+mod advice;
 pub mod attributes;
 pub mod evidence;
 pub mod integrity;

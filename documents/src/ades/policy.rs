@@ -13,4 +13,6 @@ pub struct Policy {
     pub sources: Sources,
     /// When the caller knows that the signatures were made.
     pub signed_at: Option<Timestamp>,
+    /// Whether a signer's own word is taken for that.
+    pub believes_claims: bool,
 }

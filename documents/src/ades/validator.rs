@@ -1,5 +1,6 @@
 //! Everything that is checked of one signer, in order.
 
+use super::advice;
 use super::attributes::{self, STAMPS};
 use super::evidence::Evidence;
 use super::integrity::{self, Content};
@@ -25,6 +26,7 @@ use jiff::Timestamp;
 pub struct Validator<'a> {
     checker: Checker<'a>,
     signed_at: Option<Timestamp>,
+    believes_claims: bool,
 }
 
 impl<'a> Validator<'a> {
@@ -41,6 +43,7 @@ impl<'a> Validator<'a> {
         Self {
             checker: Checker::new(finder, &policy.sources, evidence.revocations, clock::now()),
             signed_at: policy.signed_at,
+            believes_claims: policy.believes_claims,
         }
     }
 
@@ -52,7 +55,21 @@ impl<'a> Validator<'a> {
         content: Content,
         outer_proof: Option<&Proof>,
     ) -> SignerReport {
-        let mut report = SignerReport::default();
+        self.signer_claiming(signer, content, outer_proof, None)
+    }
+
+    /// The same, for a signer whose container states a time of signing, as a PDF does.
+    pub fn signer_claiming(
+        &self,
+        signer: Value,
+        content: Content,
+        outer_proof: Option<&Proof>,
+        claimed_time: Option<Timestamp>,
+    ) -> SignerReport {
+        let mut report = SignerReport {
+            claimed_time,
+            ..SignerReport::default()
+        };
         let examined = SignerInfo::parse(signer)
             .and_then(|signer| self.examine(&signer, content, outer_proof, &mut report));
         report.findings.extend(
@@ -96,7 +113,7 @@ impl<'a> Validator<'a> {
         };
         report.findings.extend(checked.fault);
         report.level = Some(attributes::level(signer));
-        report.claimed_time = attributes::claimed_time(signer);
+        report.claimed_time = attributes::claimed_time(signer).or(report.claimed_time);
         report
             .findings
             .extend(check_references(&self.checker, signer, report.certificate.as_ref()).err());
@@ -122,7 +139,8 @@ impl<'a> Validator<'a> {
         let known_time = proof
             .as_ref()
             .map(|proof| proof.at_latest)
-            .or(self.signed_at);
+            .or(self.signed_at)
+            .or_else(|| self.believed_claim(report));
         let moment = known_time.map_or(Moment::unproven(self.checker.now), Moment::proven);
         report.proof = proof;
         report.judged_at = Some(moment.time);
@@ -140,7 +158,26 @@ impl<'a> Validator<'a> {
         report
             .findings
             .extend(check_key_period(&certificate, moment));
+        let notes = advice::on_issuer(&self.checker.finder, &report.findings);
+        report.findings.extend(notes);
+        report
+            .findings
+            .extend(advice::on_expiry(report).filter(|_| known_time.is_none()));
         Ok(())
+    }
+
+    /// The time that the signer claims, if the caller takes that word. The report is told so.
+    fn believed_claim(&self, report: &mut SignerReport) -> Option<Timestamp> {
+        if !self.believes_claims {
+            return None;
+        }
+        let claimed = report
+            .claimed_time
+            .filter(|time| !is_clearly_after(*time, self.checker.now));
+        report
+            .findings
+            .push(claimed.map_or(Finding::NoClaim, Finding::JudgedAtClaim));
+        claimed
     }
 
     fn existence(&self, outer_proof: Option<&Proof>) -> Existence {

@@ -66,6 +66,7 @@ pub const SERVER_AUTH: &str = "1.3.6.1.5.5.7.3.1";
 pub const CLIENT_AUTH: &str = "1.3.6.1.5.5.7.3.2";
 pub const TIME_STAMPING: &str = "1.3.6.1.5.5.7.3.8";
 pub const OCSP_SIGNING: &str = "1.3.6.1.5.5.7.3.9";
+pub const ISSUER_ACCESS: &str = "1.3.6.1.5.5.7.48.2";
 pub const OCSP_ACCESS: &str = "1.3.6.1.5.5.7.48.1";
 pub const OCSP_BASIC: &str = "1.3.6.1.5.5.7.48.1.1";
 pub const OCSP_NONCE: &str = "1.3.6.1.5.5.7.48.1.2";

@@ -4,7 +4,11 @@
 pub mod appearance;
 pub mod armour;
 pub mod cms;
+pub mod code_page;
+pub mod folder;
 pub mod form;
 pub mod input;
 pub mod mail;
 pub mod pdf;
+pub mod recast;
+pub mod recoded;

@@ -5,6 +5,7 @@
 
 mod encoding;
 mod envelope;
+mod folder;
 mod key;
 mod mismatch;
 mod network;
@@ -13,6 +14,7 @@ mod signing;
 
 pub use encoding::{Limit, Malformed, Unsupported};
 pub use envelope::EnvelopeError;
+pub use folder::FolderError;
 pub use key::{KeyError, SavedError};
 pub use mismatch::Mismatch;
 pub use network::NetworkError;
@@ -61,6 +63,9 @@ pub enum Error {
     /// A PDF cannot be read.
     #[error(transparent)]
     Pdf(#[from] PdfError),
+    /// A folder or a zip cannot be checked.
+    #[error(transparent)]
+    Folder(#[from] FolderError),
     /// A cryptographic check failed.
     #[error(transparent)]
     Mismatch(#[from] Mismatch),
@@ -143,6 +148,15 @@ pub enum Error {
     /// What was fetched as a CRL is none.
     #[error("the answer is not a CRL")]
     NotACrl,
+    /// What was fetched as an issuer's certificate is something else.
+    #[error("the answer is not the issuer's certificate")]
+    NotTheIssuer,
+    /// An issuer was not fetched, since the limit on requests has been reached.
+    #[error("too many addresses have been tried")]
+    TooManyAddresses,
+    /// XML that was given as the list of accredited CAs is something else, or is cut short.
+    #[error("it is not a whole list of accredited CAs")]
+    NotAList,
     /// The provider refused an operation.
     #[error(transparent)]
     Provider(#[from] gostrs::ops::Error),

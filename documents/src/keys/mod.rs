@@ -9,6 +9,7 @@ mod export;
 mod holder;
 mod identity;
 mod key;
+mod list;
 mod note;
 mod password;
 mod pfx;
@@ -23,6 +24,7 @@ pub use gostrs::ops::cryptopro::container::Choice as Pair;
 pub use holder::{container_of, is_container};
 pub use identity::Identity;
 pub use key::PrivateKey;
+pub use list::{LIST_ADDRESS, MAX_LIST};
 pub use note::Note;
 pub use password::{Locked, Passwords};
 pub use reader::{MAX_FILE, Options, Reader, read_secret};
@@ -34,6 +36,16 @@ use crate::pki::certificate::Certificate;
 /// The certificates in a file's bytes, of which there must be one at least.
 pub fn certificates(file: &[u8]) -> Result<Vec<Certificate>> {
     at_least_one(public_contents(file)?.certificates, KeyError::NoCertificate)
+}
+
+/// The entries of the Ministry's list of accredited CAs, or of a bundle of certificates. An entry
+/// that is no certificate is `None`.
+pub fn listed_certificates(file: &[u8]) -> Result<Vec<Option<Certificate>>> {
+    let entries = list::entries(file)?;
+    match entries.iter().any(Option::is_some) {
+        true => Ok(entries),
+        false => Ok(certificates(file)?.into_iter().map(Some).collect()),
+    }
 }
 
 /// The CRLs in a file's bytes, each in DER. There must be one at least.

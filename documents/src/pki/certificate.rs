@@ -1,5 +1,6 @@
 //! The one certificate type, RFC 5280 section 4.1.
 
+use super::state_roots::STATE_ROOTS;
 use crate::asn1::ber::GENERALIZED_TIME;
 use crate::asn1::ber::{BITS, BOOLEAN, INTEGER, OCTETS, SEQUENCE, Value, context, primitive};
 use crate::asn1::extension::{Extensions, GeneralName};
@@ -240,6 +241,18 @@ impl Certificate {
             .key_identifier()
             .zip(subject.authority_key_identifier());
         self.subject() == subject.issuer() && identifiers.is_none_or(|(own, named)| own == named)
+    }
+
+    /// Whether it is one of the roots of the state's head CA, by its fingerprint.
+    pub fn is_state_root(&self) -> bool {
+        STATE_ROOTS
+            .iter()
+            .any(|root| root.fingerprint == *self.fingerprint())
+    }
+
+    /// The addresses at which the certificate says that its issuer's is to be had.
+    pub fn issuer_addresses(&self) -> Vec<String> {
+        self.access_addresses(oid::ISSUER_ACCESS)
     }
 
     /// The addresses in `authorityInfoAccess` for the access method with this OID.

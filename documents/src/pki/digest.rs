@@ -253,6 +253,20 @@ impl Digests {
             .collect()
     }
 
+    /// Whether these are digests of this content.
+    pub fn are_of(&self, content: &[u8]) -> bool {
+        let matches = |(algorithm, value): &(Algorithm, Vec<u8>)| {
+            algorithm.of(content).is_ok_and(|own| own == *value)
+        };
+        self.size == content.len() as u64
+            && !self.values.is_empty()
+            && self.values.iter().all(matches)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &[u8]> {
+        self.values.iter().map(|(_, value)| value.as_slice())
+    }
+
     pub fn get(&self, algorithm: Algorithm) -> Option<&[u8]> {
         let found = self.values.iter().find(|(own, _)| *own == algorithm);
         found.map(|(_, value)| value.as_slice())

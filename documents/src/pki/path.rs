@@ -5,11 +5,13 @@
 
 use super::budget::Budget;
 use super::certificate::Certificate;
+use super::issuers::{self, MAX_PER_DOCUMENT};
 use super::trust::Trust;
 use crate::error::Error;
+use crate::network;
 use jiff::Timestamp;
 use openssl::x509::X509VerifyResult;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -75,15 +77,24 @@ pub struct PathFinder<'a> {
     pub known: Vec<Certificate>,
     pub budget: Budget,
     found: RefCell<HashMap<Certificate, Rc<[Path]>>>,
+    /// The certificates that were fetched, and their issuers from the store.
+    fetched: RefCell<Vec<Certificate>>,
+    /// For each certificate whose issuer was to be fetched, why each address failed.
+    fetch_failures: RefCell<HashMap<Certificate, Vec<Error>>>,
+    addresses_tried: Cell<usize>,
 }
 
 impl<'a> PathFinder<'a> {
-    pub fn new(trust: &'a Trust, known: Vec<Certificate>) -> Self {
+    pub fn new(trust: &'a Trust, mut known: Vec<Certificate>) -> Self {
+        trust.authorities.add_issuers(&mut known);
         Self {
             trust,
             known,
             budget: Budget::default(),
             found: RefCell::default(),
+            fetched: RefCell::default(),
+            fetch_failures: RefCell::default(),
+            addresses_tried: Cell::new(0),
         }
     }
 
@@ -113,10 +124,72 @@ impl<'a> PathFinder<'a> {
             )
     }
 
+    /// An anchor, or a CA of the store, that has the name of this certificate's issuer and another key.
+    pub fn issuers_namesake(&self, subject: &Certificate) -> Option<Certificate> {
+        let name = subject.issuer();
+        let pinned = self
+            .known
+            .iter()
+            .filter(|one| one.subject() == name && self.trust.is_anchor(one));
+        (self.trust.anchors_called(name, subject).into_iter())
+            .chain(pinned.cloned())
+            .chain(self.trust.authorities.called(name))
+            .find(|one| !one.may_have_issued(subject) || !self.is_issued_by(subject, one))
+    }
+
+    /// Why this certificate's issuer could not be fetched.
+    pub fn fetch_failures(&self, subject: &Certificate) -> Vec<Error> {
+        self.fetch_failures
+            .borrow()
+            .get(subject)
+            .cloned()
+            .unwrap_or_default()
+    }
+
+    /// Tries, once, to fetch the issuer that a path lacks, and says whether that gave one.
+    fn fetch_issuer(&self, path: &Path) -> bool {
+        let (Some(fetcher), Some(PathFault::UnknownIssuer)) =
+            (&self.trust.issuer_fetcher, &path.fault)
+        else {
+            return false;
+        };
+        let subject = path.top();
+        let mut failures = self.fetch_failures.borrow_mut();
+        if failures.contains_key(subject) {
+            return false;
+        }
+        let failures = failures.entry(subject.clone()).or_default();
+        let is_issuer =
+            |one: &Certificate| one.may_have_issued(subject) && self.is_issued_by(subject, one);
+        for url in issuers::addresses(subject) {
+            if self.addresses_tried.replace(self.addresses_tried.get() + 1) >= MAX_PER_DOCUMENT {
+                failures.push(Error::TooManyAddresses);
+                break;
+            }
+            match fetcher.certificates(&url) {
+                Ok(mut answer) if answer.iter().any(is_issuer) => {
+                    self.trust.authorities.add_issuers(&mut answer);
+                    self.fetched.borrow_mut().extend(answer);
+                    return true;
+                }
+                other => failures.push(network::at(&url)(
+                    other.err().unwrap_or(Error::NotTheIssuer),
+                )),
+            }
+        }
+        false
+    }
+
     fn search(&self, leaf: &Certificate) -> Rc<[Path]> {
         let search = || {
             let mut found = Vec::new();
             self.extend(&mut vec![leaf.clone()], None, &mut found);
+            while !found.iter().any(Path::is_trusted)
+                && found.iter().any(|path| self.fetch_issuer(path))
+            {
+                found.clear();
+                self.extend(&mut vec![leaf.clone()], None, &mut found);
+            }
             if found.iter().any(Path::is_trusted) {
                 found.retain(Path::is_trusted);
                 return found.into();
@@ -204,10 +277,12 @@ impl<'a> PathFinder<'a> {
     /// The certificates that `subject` names as its issuer, less those that would make a loop.
     fn possible_issuers(&self, subject: &Certificate, path: &[Certificate]) -> Vec<Certificate> {
         let anchors = self.trust.anchors_called(subject.issuer(), subject);
+        let fetched = self.fetched.borrow();
         let mut issuers: Vec<Certificate> = Vec::new();
         for issuer in anchors
             .iter()
             .chain(&self.known)
+            .chain(fetched.iter())
             .filter(|one| one.may_have_issued(subject))
         {
             let is_twin = |one: &Certificate| {

@@ -1,6 +1,8 @@
 //! The trust anchors, and what has been found out about certificates so far.
 
+use super::authorities::Authorities;
 use super::certificate::Certificate;
+use super::issuers::IssuerFetcher;
 use super::memo::Memo;
 use super::signature::verify_structure;
 use crate::asn1::name::Name;
@@ -20,6 +22,11 @@ type Fingerprint = [u8; 32];
 /// The certificates that the user trusts. One serves every message and every thread.
 pub struct Trust {
     anchors: HashMap<Name, Vec<Certificate>>,
+    /// A certificate with one of these fingerprints is an anchor, wherever it was found.
+    pub pinned: Vec<Fingerprint>,
+    /// Where to look for the issuers that a message leaves out. Nothing from there is trusted.
+    pub authorities: Authorities,
+    pub issuer_fetcher: Option<IssuerFetcher>,
     /// The system's roots, if they are trusted too. They are loaded when they are first needed.
     system: Option<OnceLock<Option<SystemRoots>>>,
     system_by_subject: Memo<Vec<u8>, Vec<Certificate>>,
@@ -39,6 +46,9 @@ impl Trust {
         }
         Self {
             anchors,
+            pinned: Vec::new(),
+            authorities: Authorities::default(),
+            issuer_fetcher: None,
             system: with_system.then(OnceLock::new),
             system_by_subject: Memo::new(REMEMBERED),
             parsed: Memo::new(REMEMBERED),
@@ -80,8 +90,10 @@ impl Trust {
     }
 
     pub fn is_anchor(&self, certificate: &Certificate) -> bool {
-        self.anchors_called(certificate.subject(), certificate)
-            .contains(certificate)
+        self.pinned.contains(certificate.fingerprint())
+            || self
+                .anchors_called(certificate.subject(), certificate)
+                .contains(certificate)
     }
 
     /// Parses a certificate, or finds it among those that earlier messages held.

@@ -2,6 +2,7 @@
 
 use crate::asn1::kind::Kind;
 use crate::container::pdf::{Change, Fault};
+use crate::container::recast::Recast;
 use crate::error::{Error, Mismatch};
 use crate::pki::certificate::{Certificate, Lapse};
 use crate::pki::path::PathFault;
@@ -38,6 +39,10 @@ pub enum Finding {
     OtherMessage(Kind),
     /// The signature is detached, and no document was given.
     NoDocument,
+    /// The signature is detached, and no file of its folder is its document.
+    NoDocumentInFolder,
+    /// No signature in the folder is of this file.
+    UnsignedFile,
     /// A document was given, but the input is signed mail, which holds its own content.
     HasOwnContent,
     /// The content was asked for, but the input is a PDF, which is its own content.
@@ -128,6 +133,20 @@ pub enum Finding {
         certificate: Certificate,
         obstacles: Vec<Obstacle>,
     },
+    /// Note: this trusted or stored CA has the name of the issuer that is not trusted, and another key.
+    Namesake(Certificate),
+    /// Note: the missing issuer could not be fetched.
+    IssuerNotFetched(Error),
+    /// Note: the signer was judged at this time, for which there is only the signer's own word.
+    JudgedAtClaim(Timestamp),
+    /// Note: the signer was to be judged at the time that it claims, and claims none in the past.
+    NoClaim,
+    /// Note: only expiry stands in the way, and nothing had expired at this time, which the signer claims.
+    UnexpiredAtClaim(Timestamp),
+    /// Note: the signature is not of the document, but of this other form of it.
+    SignedOtherForm(Recast),
+    /// Note: the file of this name is named like a signature of the document, and is not one.
+    OtherSignatureBeside(String),
     /// Note: the content is not plain data, but of the type with this OID.
     ContentType(String),
     /// Note: the signature holds its content, and the file beside it is something else.
@@ -190,6 +209,8 @@ impl Finding {
         match self {
             Self::Error(error) => (error.verdict(), code_of(error.innermost())),
             Self::DocumentUnreadable(_) | Self::NoDocument => (Unreadable, "SIGNED_DATA_NOT_FOUND"),
+            Self::NoDocumentInFolder => (Unreadable, "SIGNED_DATA_NOT_FOUND"),
+            Self::UnsignedFile => (Untrusted, "UNSIGNED_FILE"),
             Self::NotASignature | Self::OtherMessage(_) => (Unreadable, "FORMAT_FAILURE"),
             Self::HasOwnContent | Self::IsOwnContent => (Unreadable, "BAD_REQUEST"),
             Self::NoSigner | Self::UnsignedPdf | Self::OnlyADigest { .. } => (Invalid, "NO_SIGNER"),
@@ -241,6 +262,13 @@ impl Finding {
             | Self::ArchiveStamp
             | Self::RevokedLater { .. }
             | Self::RevocationUnchecked { .. }
+            | Self::Namesake(_)
+            | Self::IssuerNotFetched(_)
+            | Self::JudgedAtClaim(_)
+            | Self::NoClaim
+            | Self::UnexpiredAtClaim(_)
+            | Self::SignedOtherForm(_)
+            | Self::OtherSignatureBeside(_)
             | Self::ContentType(_)
             | Self::OtherFileBeside
             | Self::ShownOtherwise

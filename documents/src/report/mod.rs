@@ -3,6 +3,7 @@
 mod finding;
 
 pub use crate::container::pdf::{Change, Doubt, Fault as PdfFault};
+pub use crate::container::recast::Recast;
 pub use crate::pki::path::PathFault;
 pub use crate::pki::revocation::status::{Flaw, Obstacle, Revocation, Source};
 pub use finding::{Finding, StampRole};
@@ -28,6 +29,47 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// The signers, in the order in which the file has them.
     pub signers: Vec<SignerReport>,
+}
+
+/// The result of checking a folder or a zip. Each of its files is in an item, is litter, or lies in
+/// a zip that an item's signature is of.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FolderReport {
+    /// The checks, in the order of their files' paths. There is one at least.
+    pub items: Vec<FolderItem>,
+    /// The paths of the files that were passed over, such as `Thumbs.db`.
+    pub litter: Vec<String>,
+}
+
+/// A signature with its document, a file with signatures inside it, or a file that nothing signs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FolderItem {
+    /// The path of the file that holds the signatures.
+    pub signature: Option<String>,
+    /// The path of the document, if that is another file.
+    pub document: Option<String>,
+    /// What was found.
+    pub report: Report,
+}
+
+impl FolderReport {
+    /// The worst verdict of the items.
+    pub fn verdict(&self) -> Verdict {
+        let verdicts = self.items.iter().map(|item| item.report.verdict());
+        verdicts.max().unwrap_or(Verdict::Unreadable)
+    }
+}
+
+impl FolderItem {
+    /// The path of the document, or failing that of the signature.
+    pub fn file(&self) -> &str {
+        self.document
+            .as_deref()
+            .or(self.signature.as_deref())
+            .unwrap_or_default()
+    }
 }
 
 /// Where signed content is.
@@ -196,6 +238,12 @@ impl SignerReport {
             .iter()
             .map(Self::verdict)
             .fold(self.own_verdict(), Verdict::max)
+    }
+
+    /// Whether the path is sound and ends at a trusted root of the state's head CA. That says nothing
+    /// of the issuer's accreditation, nor of time and revocation.
+    pub fn is_under_state_root(&self) -> bool {
+        self.root.as_ref().is_some_and(Certificate::is_state_root)
     }
 
     /// Whether the signer's own certificate was revoked.

@@ -144,7 +144,7 @@ pub fn add(
         content: if head.has_content { digests.size } else { 0 },
         tail: tail.len(),
     };
-    let as_before = if matches!(form, Form::Text(..)) {
+    let as_before = if matches!(form, Form::Text(..) | Form::Recoded(..)) {
         Encoding::Pem
     } else {
         Encoding::Der

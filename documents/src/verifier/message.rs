@@ -1,5 +1,6 @@
 //! Checks a CMS signature, detached or with its content.
 
+use super::recast;
 use super::request::{Document, Naming, Request};
 use crate::ades::attributes::{content_stamp_digests, needed_digests, signers_digests};
 use crate::ades::evidence::Evidence;
@@ -28,7 +29,7 @@ pub fn check(
 ) -> Result<(), Finding> {
     let is_shown_as_it_is = !request.has_document() && request.content.is_none();
     let Request {
-        document,
+        mut document,
         mut content,
         naming,
     } = request;
@@ -51,7 +52,7 @@ pub fn check(
         .transpose()?;
     let announced = cms::announced(&message.head)?;
     if message.head.has_content {
-        compare_with_document(&message, &announced, document, report)?;
+        compare_with_document(&message, &announced, document.reborrow(), report)?;
         let unannounced = tail
             .iter()
             .flat_map(content_stamp_digests)
@@ -65,7 +66,8 @@ pub fn check(
                 .ok_or(Error::Changed)?;
         }
     } else if tail.as_ref().is_none_or(|tail| !tail.signers.is_empty()) {
-        message.digests = detached_digests(tail.as_ref(), &announced, document, sink, report)?;
+        message.digests =
+            detached_digests(tail.as_ref(), &announced, document.reborrow(), sink, report)?;
     }
     let Some(tail) = tail else {
         return Err(Finding::OnlyADigest {
@@ -73,6 +75,12 @@ pub fn check(
         });
     };
     check_signers(policy, &message.head, &tail, &message.digests, report)?;
+    if let Document::Named(input) | Document::Beside(input) = document
+        && !message.head.has_content
+    {
+        let note = recast::explain(&message.head, &tail, input, report);
+        report.findings.extend(note);
+    }
     if !(is_shown_as_it_is && message.head.has_content) || report.signers.is_empty() {
         return Ok(());
     }
@@ -112,7 +120,15 @@ fn compare_with_document(
             }
             return Ok(());
         }
-        Document::Named(document) => is_same(document).map_err(Finding::DocumentUnreadable)?,
+        Document::Named(document) => {
+            let matches = is_same(document).map_err(Finding::DocumentUnreadable)?;
+            if !matches {
+                report
+                    .findings
+                    .extend(recast::explain_held(&message.digests, document));
+            }
+            matches
+        }
         Document::Digest(algorithm, digest) => {
             let algorithm = Algorithm::Gost(algorithm.spec());
             message

@@ -1,24 +1,33 @@
 //! The [`Verifier`], which hands what each container finds to the validator.
 
+mod folder;
 mod mail;
 mod message;
 mod pdf;
+mod recast;
 mod request;
 
 pub use request::{Naming, Request};
 
 use crate::ades::policy::Policy;
+use crate::container::folder::Folder;
 use crate::container::form::Form;
 use crate::container::input::Input;
+use crate::error::Error;
 use crate::libcrypto;
 use crate::network::Network;
+use crate::pki::authorities::Authorities;
 use crate::pki::certificate::Certificate;
+use crate::pki::clock;
 use crate::pki::digest::DigestAlgorithm;
+use crate::pki::issuers::IssuerFetcher;
+use crate::pki::path::{Path, PathFinder};
 use crate::pki::revocation::checker::Sources;
 use crate::pki::revocation::crl::Crl;
 use crate::pki::revocation::fetch::Fetcher;
+use crate::pki::state_roots::STATE_ROOTS;
 use crate::pki::trust::Trust;
-use crate::report::{Finding, Report};
+use crate::report::{Finding, FolderReport, Report};
 use jiff::Timestamp;
 use request::Document;
 use std::sync::Arc;
@@ -58,6 +67,10 @@ pub struct VerifierBuilder {
     certificates: Vec<Certificate>,
     sources: Sources,
     signed_at: Option<Timestamp>,
+    believes_claims: bool,
+    pinned: Vec<[u8; 32]>,
+    authorities: Authorities,
+    issuer_fetcher: Option<IssuerFetcher>,
 }
 
 impl VerifierBuilder {
@@ -70,6 +83,40 @@ impl VerifierBuilder {
     /// Trusts the roots of the system's OpenSSL too.
     pub fn trust_system_roots(mut self) -> Self {
         self.system_roots = true;
+        self
+    }
+
+    /// Trusts any certificate with one of these SHA-256 fingerprints, wherever it is found.
+    pub fn trust_fingerprints(mut self, fingerprints: impl IntoIterator<Item = [u8; 32]>) -> Self {
+        self.pinned.extend(fingerprints);
+        self
+    }
+
+    /// Trusts the [roots of the state's head CA](crate::STATE_ROOTS) by their fingerprints. Their
+    /// certificates must come from the message, or from [`Self::authorities`].
+    pub fn trust_state_roots(self) -> Self {
+        self.trust_fingerprints(STATE_ROOTS.map(|root| root.fingerprint))
+    }
+
+    /// Looks in this store for the issuers that signatures leave out. They are not trusted.
+    pub fn authorities(self, authorities: Authorities) -> Self {
+        Self {
+            authorities,
+            ..self
+        }
+    }
+
+    /// Fetches a missing issuer from the addresses in its subject's certificate. Whoever made the
+    /// signature chose those, so `network` should refuse hosts that a stranger must not reach.
+    pub fn fetch_issuers(mut self, network: Arc<dyn Network>) -> Self {
+        self.issuer_fetcher = Some(IssuerFetcher::new(network));
+        self
+    }
+
+    /// Judges a signer whose time is not otherwise known at the time that it claims, with a note.
+    /// Whoever holds an expired or revoked key can claim any time.
+    pub fn believe_claimed_times(mut self) -> Self {
+        self.believes_claims = true;
         self
     }
 
@@ -113,10 +160,19 @@ impl VerifierBuilder {
             certificates,
             sources,
             signed_at,
+            believes_claims,
+            pinned,
+            authorities,
+            issuer_fetcher,
         } = self;
+        let mut trust = Trust::new(anchors, system_roots);
+        trust.pinned = pinned;
+        trust.authorities = authorities;
+        trust.issuer_fetcher = issuer_fetcher;
         Verifier {
             policy: Policy {
-                trust: Trust::new(anchors, system_roots),
+                trust,
+                believes_claims,
                 certificates,
                 sources,
                 signed_at,
@@ -166,6 +222,30 @@ impl Verifier {
         let checked = self.dispatch(signed, request, &mut report);
         report.findings.extend(checked.err());
         report
+    }
+
+    /// Checks every signature in a folder or a zip, and reports each file that nothing signs.
+    ///
+    /// It fails if there is no file to report on.
+    pub fn verify_folder(&self, folder: Folder) -> Result<FolderReport, Error> {
+        libcrypto::start()?;
+        folder::check(
+            &self.policy,
+            &|input, request| self.check(input, request),
+            folder,
+        )
+    }
+
+    /// Whether this is a CA's certificate with a sound path to a trusted root. Time and revocation
+    /// are left aside, since an old signature needs the CA of its day.
+    pub fn leads_to_root(&self, certificate: &Certificate) -> Result<bool, Error> {
+        libcrypto::start()?;
+        let finder = PathFinder::new(&self.policy.trust, vec![certificate.clone()]);
+        Ok(certificate.is_authority()
+            && finder
+                .paths(certificate, clock::now())
+                .iter()
+                .any(Path::is_trusted))
     }
 
     fn dispatch(

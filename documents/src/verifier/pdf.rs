@@ -61,7 +61,12 @@ pub fn check(policy: &Policy, input: &mut Input, report: &mut Report) -> Result<
             }
             continue;
         }
-        let mut signers = embedded.validate(&validator, digests, proof.as_ref())?;
+        let mut signers = embedded.validate(
+            &validator,
+            digests,
+            proof.as_ref(),
+            pdf.signatures[index].claimed_time,
+        )?;
         report
             .findings
             .extend(signers.is_empty().then_some(Finding::NoSigner));
@@ -81,7 +86,6 @@ pub fn check(policy: &Policy, input: &mut Input, report: &mut Report) -> Result<
         );
         stray = stray.or(strays.into_iter().next());
         for signer in &mut signers {
-            signer.claimed_time = signer.claimed_time.or(pdf.signatures[index].claimed_time);
             signer.findings.extend(findings.iter().cloned());
         }
         report.signers.splice(..0, signers);
@@ -234,6 +238,7 @@ impl<'a> Embedded<'a> {
         validator: &Validator,
         digests: &Digests,
         proof: Option<&Proof>,
+        claimed_time: Option<jiff::Timestamp>,
     ) -> Result<Vec<SignerReport>, Error> {
         let tail = Tail::parse(&self.message.tail)?;
         let content_type = self.message.head.content_type()?;
@@ -244,7 +249,7 @@ impl<'a> Embedded<'a> {
         Ok(tail
             .signers
             .iter()
-            .map(|signer| validator.signer(*signer, content, proof))
+            .map(|signer| validator.signer_claiming(*signer, content, proof, claimed_time))
             .collect())
     }
 }

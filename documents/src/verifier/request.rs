@@ -1,5 +1,6 @@
 //! The choices for one check.
 
+use crate::container::folder::names;
 use crate::container::input::Input;
 use crate::pki::digest::DigestAlgorithm;
 use std::io::Write;
@@ -23,6 +24,21 @@ pub enum Naming {
     Message,
 }
 
+impl Naming {
+    /// What a file of this name or path is taken for.
+    pub fn of(path: &str) -> Self {
+        match names::split_ending(path).1.as_str() {
+            _ if names::named_document(path).is_some() => Self::Message,
+            "p7m" | "pem" | "cms" => Self::Message,
+            "eml" => Self::Mail,
+            "htm" | "html" | "xhtml" | "shtml" | "mht" | "svg" | "md" | "rtf" | "doc" | "xls" => {
+                Self::Markup
+            }
+            _ => Self::Document,
+        }
+    }
+}
+
 /// The document that goes with a signature.
 #[derive(Default)]
 pub(super) enum Document<'a, 'input> {
@@ -31,6 +47,18 @@ pub(super) enum Document<'a, 'input> {
     Named(&'a mut Input<'input>),
     Beside(&'a mut Input<'input>),
     Digest(DigestAlgorithm, &'a [u8]),
+}
+
+impl<'input> Document<'_, 'input> {
+    /// The same document, for one use that leaves it at hand.
+    pub(super) fn reborrow(&mut self) -> Document<'_, 'input> {
+        match self {
+            Self::None => Document::None,
+            Self::Named(input) => Document::Named(input),
+            Self::Beside(input) => Document::Beside(input),
+            Self::Digest(algorithm, digest) => Document::Digest(*algorithm, digest),
+        }
+    }
 }
 
 /// What goes with the signature in a call of [`Verifier::check`](crate::Verifier::check).

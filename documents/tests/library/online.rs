@@ -7,9 +7,9 @@ use gostrs_documents::error::NetworkError;
 use std::sync::{Arc, Mutex};
 
 #[derive(Default)]
-struct Table {
-    answers: Vec<(String, Der)>,
-    asked: Mutex<Vec<String>>,
+pub struct Table {
+    pub answers: Vec<(String, Der)>,
+    pub asked: Mutex<Vec<String>>,
 }
 
 impl Network for Table {

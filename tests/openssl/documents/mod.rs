@@ -17,6 +17,7 @@ mod many;
 mod pdf;
 mod pdf_peers;
 mod pdf_revisions;
+mod received;
 mod revocation;
 mod show;
 mod signing;

@@ -3,7 +3,7 @@
 mod digests;
 mod html;
 
-use super::pairs::Checked;
+use super::checked::Checked;
 use super::text::{self, Detail};
 use crate::failure::Result;
 use crate::files::{self, Access, Kept, Output, about};

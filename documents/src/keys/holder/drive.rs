@@ -1,7 +1,7 @@
 //! Containers under a folder. Links to folders are not followed.
 
-use super::code_page::{WINDOWS_1251, decode};
 use super::entries::{Holder, Loose, MAX_ENTRIES, Role};
+use crate::container::code_page::{WINDOWS_1251, decode};
 use crate::error::{Error, KeyError, Result};
 use crate::keys::note::Note;
 use gostrs::ops::Secret;

@@ -1,6 +1,6 @@
 //! The containers and key files that were found in a holder.
 
-use super::code_page::{WINDOWS_1251, decode};
+use crate::container::code_page::{WINDOWS_1251, decode};
 use crate::error::{Error, KeyError, Result};
 use crate::keys::note::Note;
 use gostrs::formats::cryptopro::container_name;

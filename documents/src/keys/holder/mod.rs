@@ -1,7 +1,6 @@
 //! What holds CryptoPro's containers: a folder or a whole drive, a zip, or a registry export.
 //! Each is read into memory, and only as far as it looks like keys and certificates.
 
-mod code_page;
 mod drive;
 mod entries;
 mod registry;

@@ -1,7 +1,7 @@
 //! Containers in what Windows's registry editor exports: a key for each, its files as `hex:` values.
 
-use super::code_page::{WINDOWS_1251, decode};
 use super::entries::Holder;
+use crate::container::code_page::{WINDOWS_1251, decode};
 use crate::error::{KeyError, Result};
 use gostrs::ops::hex;
 use zeroize::Zeroizing;

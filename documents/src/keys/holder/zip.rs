@@ -1,7 +1,7 @@
 //! Containers and key files in a zip. Nothing is unpacked to disk, so a name is only ever text.
 
-use super::code_page::{DOS_866, decode};
 use super::entries::Holder;
+use crate::container::code_page::{DOS_866, decode};
 use crate::error::{Error, KeyError, Result};
 use gostrs::ops::Secret;
 use gostrs::ops::cryptopro::folder::MAX_FILE;
