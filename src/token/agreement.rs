@@ -58,6 +58,10 @@ impl Agreement<'_> {
         routes.sort_by_key(|route| !proven.contains(route));
         let (mut wrong, mut refused) = (None, None);
         for route in routes {
+            // KEG's other forms are for a token that refuses, not for one that computes wrongly.
+            if wrong.is_some() && route.keg_ukm_len.is_some() {
+                continue;
+            }
             let mut attempt = || {
                 if !proven.contains(&route) {
                     if !self.gives_known_answer(route)? {

@@ -102,6 +102,11 @@ fn a_512_bit_key_decrypts_by_whichever_form_of_keg_or_vko_the_token_takes() {
         opened.ok().gives(desk.read("message"));
         assert_eq!(desk.events(&["keg", "vko"]), expected, "{switches}");
     }
+    {
+        let _on = desk.switch("aktiv misderive");
+        decrypt(&desk, Side::Bridge, &uri).fails_naming("wrong answer");
+        assert_eq!(desk.events(&["keg", "vko"]), "keg-16, vko-512");
+    }
     let _on = desk.switch("no-vko keg-not-16 keg-not-32");
     decrypt(&desk, Side::Bridge, &uri)
         .fails_naming("does not take the mechanism's parameters")
