@@ -56,7 +56,8 @@ impl Args {
         self.keys.check_standard_input(inputs())?;
         let mut message = Opened::new(file)?;
         let envelope = Envelope::open(&mut message.input).map_err(about(file))?;
-        let target = Kept::new(inputs()).plan(&self.output_name()?, self.force)?;
+        let target = Kept::new(inputs().cloned().chain(self.keys.password_file()))
+            .plan(&self.output_name()?, self.force)?;
         provider::start(module)?;
 
         let mut options = DecryptOptions::default();

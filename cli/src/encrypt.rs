@@ -120,7 +120,8 @@ impl Args {
             .out
             .clone()
             .unwrap_or_else(|| files::with_ending(file, "enc"));
-        let target = Kept::new(inputs()).plan(&out, self.force)?;
+        let target =
+            Kept::new(inputs().cloned().chain(self.keys.password_file())).plan(&out, self.force)?;
         provider::start(module)?;
         let found = self.keys.certificates_of_each(to)?;
         let mut options = EncryptOptions::default();

@@ -79,7 +79,17 @@ impl Args {
             .into_iter()
             .filter_map(|(form, path)| Some((form, path.as_deref()?)));
         let (mut forms, paths): (Vec<Form>, Vec<&Path>) = named.unzip();
-        let outputs = Outputs::plan(&paths, &self.inputs, self.force)?;
+        let passwords = [
+            self.keys.password_file(),
+            self.passout.as_deref().and_then(crate::keys::password_file),
+        ];
+        let read: Vec<_> = self
+            .inputs
+            .iter()
+            .cloned()
+            .chain(passwords.into_iter().flatten())
+            .collect();
+        let outputs = Outputs::plan(&paths, &read, self.force)?;
         if forms.is_empty() {
             forms.push(Form::Everything);
         }

@@ -5,7 +5,7 @@ mod password;
 mod settings;
 
 pub use folder::{certificates_by_file, certificates_in_folder};
-pub use password::{PASSWORD_FORMS, Password};
+pub use password::{PASSWORD_FORMS, Password, password_file};
 pub use settings::{setting_in, token_settings};
 
 use crate::failure::Result;
@@ -16,7 +16,7 @@ use gostrs_documents::error::KeyError;
 use gostrs_documents::keys::{Contents, Keys, Note, Options, Pair, Reader, read_secret};
 use gostrs_documents::{Certificate, Error, Identity};
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 // The options of every subcommand that reads keys.
 #[derive(clap::Args, Clone, Default)]
@@ -38,6 +38,11 @@ impl KeyArgs {
             passin: Some("pass:".into()),
             ..Self::default()
         }
+    }
+
+    /// The file that the password comes from, which is an input too.
+    pub fn password_file(&self) -> Option<PathBuf> {
+        password_file(self.passin.as_deref()?)
     }
 
     /// Fails if more than one of these inputs and the password is to come from the standard input.

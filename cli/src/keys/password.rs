@@ -11,6 +11,7 @@ use std::ffi::{CString, OsStr};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 use zeroize::Zeroizing;
 
 /// What the help says of an option that takes a password.
@@ -81,6 +82,11 @@ impl Passwords for Password {
     fn is_attended(&self) -> bool {
         File::open("/dev/tty").is_ok()
     }
+}
+
+/// The file that a password's source names, if it names one. No output may replace it.
+pub fn password_file(source: &OsStr) -> Option<PathBuf> {
+    Some(OsStr::from_bytes(source.as_bytes().strip_prefix(b"file:")?).into())
 }
 
 fn from_source(source: &OsStr) -> Attempt<Secret> {

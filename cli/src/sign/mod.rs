@@ -94,7 +94,7 @@ impl Args {
         }
         let read = || self.inputs.iter().chain([&self.key]).chain(&self.cert);
         self.keys.check_standard_input(read())?;
-        let kept = Kept::new(read());
+        let kept = Kept::new(read().cloned().chain(self.keys.password_file()));
         let out = self.out.as_deref();
         let mut seen = HashSet::new();
         let mut jobs = Vec::new();

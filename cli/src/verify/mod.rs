@@ -56,11 +56,13 @@ type Rendered = (Verdict, String, page::Section);
 impl Args {
     pub fn run(self, module: Option<&Path>) -> Result<Verdict> {
         let target = self.plan_output()?;
+        let password_file = self.keys.password_file();
         let read = self
             .inputs
             .iter()
             .chain(&self.signature)
-            .chain(self.trust.paths());
+            .chain(self.trust.paths())
+            .chain(&password_file);
         let mut page = self.page.open(read, self.out.as_deref(), self.force)?;
         provider::start(module)?;
         let verifier = self.trust.verifier(&self.keys)?;
@@ -126,7 +128,13 @@ impl Args {
             let file = &self.inputs[0];
             let mut beside = files::signatures_beside(file);
             beside.extend(Neighbours::default().of(file, &[]));
-            Kept::new(read().cloned().chain(beside)).plan(out, self.force)
+            Kept::new(
+                read()
+                    .cloned()
+                    .chain(beside)
+                    .chain(self.keys.password_file()),
+            )
+            .plan(out, self.force)
         };
         self.out.as_ref().map(plan).transpose()
     }

@@ -152,3 +152,25 @@ fn signing_warns_of_a_private_key_s_period_and_show_prints_it() {
         .ok()
         .says("2020-01-01T00:00:00Z");
 }
+
+#[test]
+fn the_password_s_file_is_an_input_too() {
+    require!(Peer::Engine);
+    let dir = office();
+    sign(&dir, "alice", "doc --attached").ok();
+    gostrs(&dir, "encrypt doc --to alice.crt").ok();
+    dir.write("word", "secret");
+    for words in [
+        "sign doc --key alice.key --cert alice.crt --out",
+        "verify doc.sig --out",
+        "verify doc.sig --report",
+        "encrypt doc --to alice.crt --out",
+        "decrypt doc.enc --key alice.key --out",
+        "convert alice.crt --cert",
+    ] {
+        gostrs(&dir, format!("{words} word --force --passin file:word"))
+            .run()
+            .says("an input too");
+        assert_eq!(dir.read("word"), b"secret");
+    }
+}

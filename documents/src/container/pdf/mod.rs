@@ -37,7 +37,6 @@ mod xref;
 pub use change::{Change, Class, LaterChange, Permission};
 pub use doubt::Doubt;
 pub use dss::ValidationData;
-pub use permissions::Certification;
 pub use signature::{Fault, Kind, Signature, Signed, SubFilter};
 
 use crate::error::{Error, PdfError};

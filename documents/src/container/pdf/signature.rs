@@ -1,7 +1,7 @@
 //! A signature dictionary, ISO 32000-1 section 12.8.1.
 
 use super::object::{Dictionary, Object};
-use super::permissions::{Certification, Permissions};
+use super::permissions::Permissions;
 use super::reader::View;
 use super::text;
 use jiff::Timestamp;
@@ -141,8 +141,6 @@ pub struct Signature {
     pub field: Option<String>,
     /// `/M`, the time that the signer claims.
     pub claimed_time: Option<Timestamp>,
-    /// Its DocMDP level, if it certifies the document.
-    pub certification: Option<Certification>,
     /// What it signs, or why it signs nothing.
     pub signed: Result<Signed, Fault>,
     pub(super) permissions: Permissions,
@@ -187,7 +185,6 @@ impl Signature {
             sub_filter,
             field: None,
             claimed_time: time.and_then(|time| text::date(&time.bytes)),
-            certification: permissions.certification,
             signed,
             permissions,
         }

@@ -2,7 +2,8 @@
 
 use super::builder::{Builder, CATALOG, FIRST_FIELD, SECOND_FIELD, signature, stream, with};
 use super::{assert_changes, signed, try_read, with_new_signature};
-use crate::container::pdf::{Certification, Change, Doubt, Fault, Kind, SubFilter, is_pdf, read};
+use crate::container::pdf::permissions::Certification;
+use crate::container::pdf::{Change, Doubt, Fault, Kind, SubFilter, is_pdf, read};
 use crate::error::{Error, PdfError};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
@@ -29,7 +30,10 @@ fn a_signature_is_described() {
     );
     assert_eq!(first.field.as_deref(), Some("A"));
     assert_eq!(first.claimed_time, "2025-12-24T16:44:59Z".parse().ok());
-    assert_eq!(first.certification, Some(Certification::Annotations));
+    assert_eq!(
+        first.permissions.certification,
+        Some(Certification::Annotations)
+    );
     let signed = first.signed.as_ref().unwrap();
     assert_eq!(signed.ranges, [0..hole, hole + 20..end]);
     assert_eq!(signed.contents, [0x30, 3, 2, 1, 1, 0, 0, 0, 0]);
