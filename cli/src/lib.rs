@@ -4,14 +4,17 @@
 #![deny(unsafe_code)]
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+mod advice;
 mod arguments;
 mod config;
 mod convert;
 mod decrypt;
 mod doctor;
 mod encrypt;
+mod errors;
 mod failure;
 mod files;
+mod help;
 mod keys;
 mod language;
 mod manual;
@@ -28,13 +31,14 @@ mod system;
 mod table;
 mod terminal;
 mod token;
+mod trust;
 mod verify;
 mod words;
 
 pub use system::WipingAllocator;
 
 use arguments::{Cli, Command};
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use failure::{Failure, Result, exit_code};
 use gostrs_documents::Verdict;
 use std::process::ExitCode;
@@ -42,7 +46,7 @@ use std::process::ExitCode;
 /// Runs the subcommand that the arguments name.
 pub fn main() -> ExitCode {
     system::set_up_signals();
-    let cli = match Cli::try_parse() {
+    let cli = match arguments::parse() {
         Ok(cli) => cli,
         Err(error) => {
             let verdict = if error.use_stderr() {
@@ -57,11 +61,11 @@ pub fn main() -> ExitCode {
             );
         }
     };
-    language::choose(cli.lang);
     let module = cli.module.as_deref();
     match cli.command {
         Command::Sign(args) => judged(args.run(module)),
         Command::Verify(args) => judged(args.run(module)),
+        Command::Trust(args) => judged(args.run(module)),
         Command::Encrypt(args) => judged(args.run(module)),
         Command::Decrypt(args) => judged(args.run(module)),
         Command::Show(args) => judged(args.run(module)),

@@ -1,11 +1,13 @@
 //! `--xml`: a signature inside an XML document, in place of one beside it.
 
 use crate::failure::Result;
+use crate::language::say;
 use gostrs_documents::XmlProfile;
 
 #[derive(clap::Args)]
 pub struct XmlArgs {
-    /// Put an XML signature of this kind into FILE, and write FILE.signed.xml
+    /// Write FILE.signed.xml, with an XML signature over the whole document (enveloped), a SMEV 3
+    /// request's data (smev3), a SOAP body (wss) or the element signed-data-container (xades)
     #[arg(long, value_name = "KIND", conflicts_with_all = ["attached", "pem", "add", "tsa"])]
     xml: Option<Kind>,
     /// With --xml: sign the element that has this Id
@@ -18,13 +20,9 @@ pub struct XmlArgs {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Kind {
-    /// The whole document
     Enveloped,
-    /// The data of a SMEV 3 request
     Smev3,
-    /// A SOAP body, by WS-Security
     Wss,
-    /// The element signed-data-container, by XAdES-BES
     Xades,
 }
 
@@ -34,11 +32,11 @@ impl XmlArgs {
         let id = self.id.clone();
         let actor = self.actor.clone();
         if actor.is_some() && self.xml != Some(Kind::Wss) {
-            return Err("--actor is for --xml wss".into());
+            return Err(say!("xml-stray-actor").into());
         }
         Ok(match self.xml {
             None | Some(Kind::Enveloped) if id.is_some() => {
-                return Err("--id is for --xml smev3, wss and xades".into());
+                return Err(say!("xml-stray-id").into());
             }
             None => None,
             Some(Kind::Enveloped) => Some(XmlProfile::Enveloped),

@@ -1,17 +1,24 @@
 //! `gostrs verify`: whether a signature is good, and who made it.
 
+mod checked;
+mod folder;
 mod json;
+mod neighbours;
+mod page;
 mod pairs;
+mod plain;
 mod text;
 mod trust;
 
 use crate::failure::Result;
 use crate::files::{self, Access, Kept, Output, Target};
 use crate::keys::KeyArgs;
+use crate::language::say;
 use crate::terminal::{Stream, warn};
 use crate::{parallel, provider};
+use checked::Checked;
 use gostrs_documents::Verdict;
-use pairs::Checked;
+use neighbours::Neighbours;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -20,17 +27,19 @@ use std::path::{Path, PathBuf};
     2 for bad usage or unreadable input; 3 if all is right but trust is not shown."
 )]
 pub struct Args {
-    /// A document with its signature beside it, a signature, or signed PDF or XML
+    /// A document with its signature beside it, a signature, signed PDF or XML, a folder or a zip
     #[arg(value_name = "FILE", required = true)]
     inputs: Vec<PathBuf>,
-    /// The document's signature, if it is not beside it
+    /// The document's signature, if it is not beside it; may be repeated
     #[arg(long, value_name = "FILE")]
-    signature: Option<PathBuf>,
+    signature: Vec<PathBuf>,
     #[command(flatten)]
     trust: trust::TrustArgs,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    page: page::PageArgs,
     /// Write the signed content there
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -41,12 +50,20 @@ pub struct Args {
     force: bool,
 }
 
-/// One check's verdict, and its part of the report.
-type Rendered = (Verdict, String);
+/// One check's verdict, and its parts of the report and of the page.
+type Rendered = (Verdict, String, page::Section);
 
 impl Args {
     pub fn run(self, module: Option<&Path>) -> Result<Verdict> {
         let target = self.plan_output()?;
+        let password_file = self.keys.password_file();
+        let read = self
+            .inputs
+            .iter()
+            .chain(&self.signature)
+            .chain(self.trust.paths())
+            .chain(&password_file);
+        let mut page = self.page.open(read, self.out.as_deref(), self.force)?;
         provider::start(module)?;
         let verifier = self.trust.verifier(&self.keys)?;
         let stream = if target.as_ref().is_some_and(Target::is_standard_output) {
@@ -59,8 +76,9 @@ impl Args {
             .transpose()?;
         let mut worst = Verdict::Valid;
         let mut is_first = true;
-        let mut print = |parts: Vec<Rendered>| {
-            for (verdict, text) in parts {
+        let mut print = |(parts, summary): (Vec<Rendered>, Option<String>)| {
+            for (verdict, text, section) in parts {
+                page.add(section);
                 worst = worst.max(verdict);
                 let before = if self.json {
                     json::before_file(is_first)
@@ -70,11 +88,16 @@ impl Args {
                 is_first = false;
                 stream.write([before, &text].concat().as_bytes())?;
             }
+            if let Some(summary) = summary.filter(|_| !self.json) {
+                stream.write(summary.as_bytes())?;
+            }
             Ok(())
         };
+        let neighbours = Neighbours::default();
         let check = |file: &Path, output: Option<&mut Output>| {
-            let checked = pairs::check(&verifier, file, self.signature.as_deref(), output);
-            checked.iter().map(|one| self.render(one)).collect()
+            let checks = pairs::check(&verifier, file, &self.signature, &neighbours, output);
+            let parts = checks.checked.iter().map(|one| self.render(one)).collect();
+            (parts, checks.summary)
         };
         match &mut output {
             Some(output) => print(check(&self.inputs[0], Some(output)))?,
@@ -86,12 +109,13 @@ impl Args {
         if self.json {
             stream.write(json::end(worst).as_bytes())?;
         }
-        Ok(worst)
+        let written = page.finish(worst);
+        Ok(written.map_or_else(|failure| worst.max(failure.report()), |()| worst))
     }
 
     fn plan_output(&self) -> Result<Option<Target>> {
-        if self.inputs.len() > 1 && (self.signature.is_some() || self.out.is_some()) {
-            return Err("--signature and --out are for one FILE".into());
+        if self.inputs.len() > 1 && (!self.signature.is_empty() || self.out.is_some()) {
+            return Err(say!("verify-one-file").into());
         }
         let read = || {
             self.inputs
@@ -102,8 +126,15 @@ impl Args {
         self.keys.check_standard_input(read())?;
         let plan = |out: &PathBuf| {
             let file = &self.inputs[0];
-            let beside: Vec<_> = files::signatures_beside(file);
-            Kept::new(read().cloned().chain(beside)).plan(out, self.force)
+            let mut beside = files::signatures_beside(file);
+            beside.extend(Neighbours::default().of(file, &[]));
+            Kept::new(
+                read()
+                    .cloned()
+                    .chain(beside)
+                    .chain(self.keys.password_file()),
+            )
+            .plan(out, self.force)
         };
         self.out.as_ref().map(plan).transpose()
     }
@@ -116,6 +147,7 @@ impl Args {
             } else {
                 text::file(checked)
             },
+            self.page.section(checked),
         )
     }
 }
@@ -128,8 +160,8 @@ fn finish(output: Output, verdict: Verdict) -> Verdict {
             .map_or_else(|failure| failure.report(), |()| verdict);
     }
     warn(match output.has_leaked() {
-        true => "the content that was written out is not to be relied on",
-        false => "the content was not written",
+        true => say!("verify-content-leaked"),
+        false => say!("verify-content-unwritten"),
     });
     verdict
 }

@@ -53,7 +53,9 @@ pub fn check(
     for signature in &read {
         report.signers.push(match signature {
             Ok(signature) => validate(policy, &validator, signature),
-            Err(error) => validator.checked_signer(Integrity::failed(error.clone()), Level::Plain),
+            Err(error) => {
+                validator.checked_signer(Integrity::failed(error.clone()), Level::Plain, None)
+            }
         });
     }
     if report.signers.iter().any(|one| one.intact != Some(true)) {
@@ -78,6 +80,16 @@ pub fn check(
     Ok(())
 }
 
+/// Whether the input can be read as XML, and has XML signatures. It can be read again afterwards.
+pub fn has_signatures(input: &mut Input) -> Result<bool> {
+    input.make_rereadable()?;
+    match Document::read(input) {
+        Ok(document) => Ok(!xml::signatures(&document)?.is_empty()),
+        Err(Error::Xml(_)) => Ok(false),
+        Err(error) => Err(error),
+    }
+}
+
 fn validate(policy: &Policy, validator: &Validator, signature: &Signature) -> SignerReport {
     let parse = |der: &Vec<u8>| policy.trust.parse(der);
     let mut doubts = Vec::new();
@@ -90,8 +102,8 @@ fn validate(policy: &Policy, validator: &Validator, signature: &Signature) -> Si
         true => Level::Bes,
         false => Level::Plain,
     };
-    let mut report = validator.checked_signer(integrity, level);
-    report.claimed_time = properties.and_then(|one| one.signing_time);
+    let claimed_time = properties.and_then(|one| one.signing_time);
+    let mut report = validator.checked_signer(integrity, level, claimed_time);
     if report.intact == Some(true) {
         let covers = signature.outer_references().map(|reference| SignedElement {
             path: reference.path(),

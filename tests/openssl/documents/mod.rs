@@ -17,11 +17,13 @@ mod many;
 mod pdf;
 mod pdf_peers;
 mod pdf_revisions;
+mod received;
 mod revocation;
 mod show;
 mod signing;
 mod stamps;
 mod trust;
+mod words;
 mod xml;
 
 use crate::support::*;
