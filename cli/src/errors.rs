@@ -197,7 +197,7 @@ pub fn xml_doubt(doubt: &XmlDoubt) -> String {
     translate!(XmlDoubt, doubt,
         XmlDoubt::UnknownPlace(path) | XmlDoubt::Namesake(path) | XmlDoubt::InsideText(path)
         | XmlDoubt::UnsignedSpace(path) | XmlDoubt::UnsignedTwin(path)
-        | XmlDoubt::UnsignedContent(path) => [path],
+        | XmlDoubt::UnsignedContent(path) | XmlDoubt::SplitText(path) => [path],
     )
 }
 

@@ -90,7 +90,6 @@ pub fn finding(found: &Finding) -> String {
         Finding::AllowedChange(change) => say!("allowed-change", change = pdf_change(change)),
         Finding::Attachments => say!("attachments"),
         Finding::UnsignedElements(paths) => say!("xml-unsigned", paths = paths.join(", ")),
-        Finding::SplitText(path) => say!("xml-split-text", path = path),
         Finding::ValidationDataUnread => say!("validation-data-unread"),
         other => format!("{other:?}"),
     }

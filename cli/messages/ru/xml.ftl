@@ -2,14 +2,13 @@
 
 xml-plain-whole = Элементы и текст документа не менялись после подписания. Комментарии в XML подписью не защищены.
 xml-plain-part = Подпись охватывает только часть файла. Эта часть не менялась; об остальном подпись ничего не говорит.
-xml-plain-doubt = Подписанные элементы не менялись, но программа может прочитать из этого файла то, что не подписано, см. ниже.
+xml-plain-doubt = Подписанное не менялось, но программа может прочитать из этого файла то, что не подписано, см. ниже.
 xml-plain-covers = Подпись охватывает только этот фрагмент: { $paths }.
 
 xml-label-covers = охватывает
 xml-whole-document = { $path } (весь документ)
 xml-doubt = { $doubt }; подписанное содержимое сохранит --out
 xml-unsigned = никем не подписано: { $paths }
-xml-split-text = текст элемента { $path } разделён комментарием или инструкцией, поэтому некоторые программы прочтут лишь его часть; подписанное содержимое сохранит --out
 
 xml-will-not-be-trusted = `gostrs verify` не подтвердит эту подпись: { $doubt }
 xml-hint-id = { $error }; укажите подписываемый элемент в --id
@@ -33,6 +32,7 @@ library-XmlError-NotSoap = это не конверт SOAP с одним эле�
 library-XmlError-NotSmev = это не запрос СМЭВ 3 с одним подписываемым элементом, таким как SenderProvidedRequestData
 library-XmlError-SignedAlready = элемент CallerInformationSystemSignature уже заполнен
 library-XmlError-WouldBreakSignature = подпись в этом месте нарушила бы уже имеющуюся
+library-XmlError-CoversItself = место для подписи находится внутри подписываемого элемента
 library-XmlError-Actor = в значении actor есть символ, недопустимый в XML
 library-XmlError-TimeStamp = подписи XML создаются без штампов времени
 
@@ -76,3 +76,6 @@ library-XmlDoubt-UnsignedProperties = свойства XAdES в этой под�
 library-XmlDoubt-UnsignedSpace = в значении внутри { $value } есть пробельные символы, которые преобразование СМЭВ оставляет неподписанными
 library-XmlDoubt-UnsignedTwin = элемент { $value } не охвачен подписью, но назван так же, как один из подписанных
 library-XmlDoubt-UnsignedContent = в { $value } есть содержимое, которого никто не подписывал
+library-XmlDoubt-SplitText = из-за комментария, инструкции или CDATA в { $value } некоторые программы прочтут другое значение
+library-XmlDoubt-AroundMessage = подпись относится к сообщению внутри XML, а сам XML никто не подписывал
+library-XmlDoubt-OtherViewer = по имени или содержимому этот XML можно принять за файл другого вида, и тогда программа просмотра покажет то, чего никто не подписывал

@@ -5,6 +5,7 @@ use super::form::Form;
 use super::input::Input;
 use super::mail;
 use crate::error::Result;
+use crate::sink::Sink;
 use memchr::memmem;
 
 /// The text around a message.
@@ -102,6 +103,17 @@ pub fn hides_a_document(fields: &[&[u8]]) -> bool {
     let mut marks = Marks::default();
     fields.iter().for_each(|piece| marks.search(piece));
     marks.show_a_document()
+}
+
+/// The same for the bytes that `write` writes.
+pub fn writes_a_document(write: impl FnOnce(Sink) -> Result<()>) -> Result<bool> {
+    let mut marks = Marks::default();
+    write(&mut |bytes| {
+        // Each piece is copied for the search.
+        bytes.chunks(64 << 10).for_each(|piece| marks.search(piece));
+        Ok(())
+    })?;
+    Ok(marks.show_a_document())
 }
 
 /// The marks of those formats that have been seen in bytes that arrive a piece at a time.

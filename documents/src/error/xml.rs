@@ -37,6 +37,8 @@ pub enum XmlError {
     SignedAlready,
     #[error("a signature in that place would break one that is there already")]
     WouldBreakSignature,
+    #[error("the element to sign holds the place of the signature")]
+    CoversItself,
     #[error("the actor has a character that XML cannot hold")]
     Actor,
     #[error("XML signatures are made without time stamps")]

@@ -168,8 +168,6 @@ pub enum Finding {
     ValidationDataUnread,
     /// Note: no signature covers the XML elements at these paths, as is usual for such as these.
     UnsignedElements(Vec<String>),
-    /// Note: a comment or an instruction divides the text of the signed XML element at this path.
-    SplitText(String),
 }
 
 impl From<Error> for Finding {
@@ -286,7 +284,6 @@ impl Finding {
             | Self::AllowedChange(_)
             | Self::Attachments
             | Self::UnsignedElements(_)
-            | Self::SplitText(_)
             | Self::ValidationDataUnread => (Valid, ""),
         }
     }

@@ -39,6 +39,9 @@ pub fn sign(
 
     let mut all = xml::signatures(&document)?;
     let own = all.remove(position)?;
+    if own.covers_itself() {
+        return Err(XmlError::CoversItself.into());
+    }
     let is_broken = |(now, before): (_, &Option<Finding>)| {
         fault(now).map(|finding| finding.verdict()) > before.as_ref().map(Finding::verdict)
     };

@@ -15,7 +15,6 @@ use crate::container::folder::pairing::{Claim, Documents};
 use crate::container::folder::{File, Folder, names};
 use crate::container::form::Form;
 use crate::container::input::Input;
-use crate::container::xml::is_xml;
 use crate::container::{self, pdf};
 use crate::error::{Error, FolderError, Mismatch, Result};
 use crate::pki::digest::{Algorithm, Digests};
@@ -91,12 +90,11 @@ fn role_of(file: &File) -> Result<Role> {
     let mut input = (file.open)()?;
     let form = Form::of(&mut input)?;
     let is_named_signature = names::named_document(&file.name).is_some();
-    let is_xml = is_xml(input.start()?);
     match form {
         Form::Other if names::is_litter(&file.name, input.start()?) => return Ok(Role::Litter),
-        Form::Other if is_xml => return Ok(Role::Signable),
-        // Signed XML may carry a CMS message as one of its values.
-        Form::Text(..) if is_xml && xml::has_signatures(&mut input)? => return Ok(Role::Signable),
+        _ if xml::applies_to(&mut input, &form, Naming::of(&file.name))? => {
+            return Ok(Role::Signable);
+        }
         _ if form.kind() == Some(Kind::Signed) => {}
         _ if is_named_signature => return Ok(Role::Signable),
         _ if form == Form::Other || form.kind().is_some() => return Ok(Role::Plain),

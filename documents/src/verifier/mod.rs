@@ -14,7 +14,7 @@ use crate::ades::policy::Policy;
 use crate::container::folder::Folder;
 use crate::container::form::Form;
 use crate::container::input::Input;
-use crate::container::xml::is_xml;
+use crate::container::xml::{Doubt, is_xml};
 use crate::error::Error;
 use crate::libcrypto;
 use crate::network::Network;
@@ -258,20 +258,29 @@ impl Verifier {
     ) -> Result<(), Finding> {
         libcrypto::start()?;
         let stands_alone = !request.has_document();
-        match Form::of(signed)? {
+        let form = Form::of(signed)?;
+        if stands_alone && xml::applies_to(signed, &form, request.naming)? {
+            return xml::check(&self.policy, signed, request, report);
+        }
+        let is_message_in_xml = stands_alone
+            && request.naming != Naming::Message
+            && form != Form::Pdf
+            && is_xml(signed.start()?);
+        match form {
             Form::Pdf if stands_alone && request.content.is_some() => Err(Finding::IsOwnContent),
             Form::Pdf if stands_alone => pdf::check(&self.policy, signed, report),
             Form::Mail(boundary) if stands_alone => {
                 mail::check(&self.policy, signed, &boundary, request, report)
-            }
-            Form::Text(..) | Form::Other if stands_alone && is_xml(signed.start()?) => {
-                xml::check(&self.policy, signed, request, report)
             }
             Form::Mail(_) => Err(Finding::HasOwnContent),
             Form::Other if stands_alone && request.naming != Naming::Message => {
                 Err(Finding::NotASignature)
             }
             _ => message::check(&self.policy, signed, request, report),
-        }
+        }?;
+        report
+            .findings
+            .extend(is_message_in_xml.then_some(Finding::Xml(Doubt::AroundMessage)));
+        Ok(())
     }
 }

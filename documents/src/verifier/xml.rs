@@ -1,15 +1,15 @@
 //! Checks the signatures of an XML document.
 
-use super::message;
-use super::request::Request;
+use super::request::{Naming, Request};
 use crate::ades::evidence::Evidence;
 use crate::ades::integrity::Integrity;
 use crate::ades::policy::Policy;
 use crate::ades::validator::Validator;
+use crate::container::appearance::writes_a_document;
 use crate::container::form::Form;
 use crate::container::input::Input;
 use crate::container::xml::{self, CertificateId, Coverage, Document, Doubt, Signature};
-use crate::error::{Error, Mismatch, Result};
+use crate::error::{Error, Mismatch, Result, XmlError};
 use crate::pki::certificate::Certificate;
 use crate::pki::digest::{Algorithm, DigestAlgorithm};
 use crate::report::{Finding, Level, Location, Report, SignedElement, SignerReport};
@@ -25,23 +25,10 @@ pub fn check(
     request: Request,
     report: &mut Report,
 ) -> std::result::Result<(), Finding> {
-    // Text with a CMS message in it is that message, unless it has XML signatures of its own.
-    let holds_a_message = Form::of(input)? != Form::Other;
-    if holds_a_message {
-        input.make_rereadable()?;
-    }
-    let document = match Document::read(input) {
-        Err(Error::Xml(_)) if holds_a_message => {
-            return message::check(policy, input, request, report);
-        }
-        document => document?,
-    };
+    let document = Document::read(input)?;
     let read = xml::signatures(&document)?;
     if read.is_empty() {
-        return match holds_a_message {
-            true => message::check(policy, input, request, report),
-            false => Err(Finding::NotASignature),
-        };
+        return Err(Finding::NotASignature);
     }
     report.content = Some(Location::AroundSignature);
     report.size = input.size()?;
@@ -67,7 +54,6 @@ pub fn check(
     let findings = [
         coverage.doubt.map(Finding::Xml),
         unsigned.map(Finding::UnsignedElements),
-        coverage.split_text.map(Finding::SplitText),
     ];
     report.findings.extend(findings.into_iter().flatten());
     if let Some(content) = request.content {
@@ -76,16 +62,26 @@ pub fn check(
         for reference in xml::outermost_content(&signatures) {
             reference.write(sink)?;
         }
+    } else if request.naming != Naming::Document || writes_a_document(|sink| document.write(sink))?
+    {
+        report.findings.push(Finding::Xml(Doubt::OtherViewer));
     }
     Ok(())
 }
 
-/// Whether the input can be read as XML, and has XML signatures. It can be read again afterwards.
-pub fn has_signatures(input: &mut Input) -> Result<bool> {
+/// Whether an input of this form is to be checked as XML, and not as a message or a PDF that is
+/// found in its text. Anyone can add such a thing to XML, so XML signatures come first.
+pub fn applies_to(input: &mut Input, form: &Form, naming: Naming) -> Result<bool> {
+    let is_xml = xml::is_xml(input.start()?);
+    if !is_xml || *form == Form::Other {
+        return Ok(is_xml);
+    }
     input.make_rereadable()?;
     match Document::read(input) {
-        Ok(document) => Ok(!xml::signatures(&document)?.is_empty()),
-        Err(Error::Xml(_)) => Ok(false),
+        Ok(document) => Ok(!xml::signatures(&document).is_ok_and(|found| found.is_empty())),
+        Err(Error::Xml(XmlError::Syntax { .. })) => Ok(false),
+        // XML that is refused stays refused, unless its name says that it is something else.
+        Err(Error::Xml(_)) => Ok(naming == Naming::Document),
         Err(error) => Err(error),
     }
 }

@@ -21,8 +21,6 @@ pub struct Coverage {
     pub doubt: Option<Doubt>,
     /// The paths of the first parts that are unsigned, as their kind of message allows.
     pub unsigned: Vec<String>,
-    /// The path of the first signed element whose text a comment or an instruction divides.
-    pub split_text: Option<String>,
 }
 
 impl Coverage {
@@ -43,7 +41,9 @@ impl Coverage {
             let is_sound = match survey.part(element) {
                 _ if survey.is_signed(element) => {
                     if element.has_split_text() {
-                        coverage.split_text.get_or_insert_with(|| element.path());
+                        coverage
+                            .doubt
+                            .get_or_insert_with(|| Doubt::SplitText(element.path()));
                     }
                     true
                 }

@@ -211,7 +211,7 @@ impl<'d> Element<'d> {
         self.node().has_text
     }
 
-    /// Whether a comment or an instruction stands in the middle of its text.
+    /// Whether a reader that takes one of its nodes for its value may get another value.
     pub fn has_split_text(self) -> bool {
         self.node().has_split_text
     }

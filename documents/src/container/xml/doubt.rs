@@ -22,4 +22,12 @@ pub enum Doubt {
     UnsignedTwin(String),
     #[error("{0} holds content that nobody signed")]
     UnsignedContent(String),
+    #[error("a comment, an instruction or CDATA in {0} makes some programs read another value")]
+    SplitText(String),
+    #[error("the signature is of a message inside the XML, and nobody signed the XML around it")]
+    AroundMessage,
+    #[error(
+        "by its name or its bytes, a viewer may take the XML for another kind of file, and show what nobody signed"
+    )]
+    OtherViewer,
 }

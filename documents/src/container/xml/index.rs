@@ -19,7 +19,7 @@ pub struct Node {
     pub namespace: Namespace,
     /// Whether it has text of its own that is not blank.
     pub has_text: bool,
-    /// Whether a comment or an instruction stands in the middle of that text.
+    /// Whether a reader that takes one of its nodes for its value may get another value.
     pub has_split_text: bool,
 }
 
@@ -61,7 +61,6 @@ impl Index {
             tokens: Tokens::new(text, 0..text.len()),
             prefixes: Prefixes::predefined(),
             open: Vec::new(),
-            run: Run::Blank,
         };
         while let Some(token) = builder.tokens.read()? {
             builder.take(token, text)?;
@@ -85,27 +84,61 @@ impl Index {
     }
 }
 
-/// What has come since the last tag.
-#[derive(PartialEq)]
-enum Run {
-    Blank,
-    Text,
-    /// Text, and then a comment or an instruction.
-    Interrupted,
+/// The kinds of node that an open element has of its own. Canonical forms drop comments and the
+/// marks of CDATA, and SMEV's drops instructions, so anyone can add those.
+#[derive(Default)]
+struct Pieces {
+    /// Whether it has text of any kind, even blank.
+    has_characters: bool,
+    /// Whether it has text outside CDATA that is not blank.
+    has_plain_text: bool,
+    cdata_sections: usize,
+    /// Whether it has a comment or an instruction, and whether one comes before any text.
+    has_remark: bool,
+    starts_with_remark: bool,
+}
+
+impl Pieces {
+    /// Whether the element's value is not simply its one node that is not blank.
+    fn are_split(&self, has_text: bool, is_leaf: bool) -> bool {
+        let values = self.cdata_sections + usize::from(self.has_plain_text);
+        has_text && (self.has_remark || values > 1) || is_leaf && self.starts_with_remark
+    }
+
+    fn add(&mut self, token: &Token) {
+        match token {
+            Token::Text(part) => {
+                self.has_characters = true;
+                self.has_plain_text |= !is_blank(part);
+            }
+            Token::CData(_) => {
+                self.has_characters = true;
+                self.cdata_sections += 1;
+            }
+            Token::Comment(_) | Token::Instruction { .. } => {
+                self.has_remark = true;
+                self.starts_with_remark |= !self.has_characters;
+            }
+            Token::Start(_) | Token::End(_) => {}
+        }
+    }
 }
 
 struct Builder<'a> {
     index: Index,
     tokens: Tokens<'a>,
     prefixes: Prefixes<'a>,
-    /// The number and the name of each open element.
-    open: Vec<(u32, &'a str)>,
-    run: Run,
+    /// The number, the name and the nodes of each open element.
+    open: Vec<(u32, &'a str, Pieces)>,
 }
 
 impl<'a> Builder<'a> {
     fn take(&mut self, token: Token<'a>, text: &str) -> Result<()> {
-        match (token, self.open.last().copied()) {
+        let innermost = self.open.last_mut().map(|(number, name, pieces)| {
+            pieces.add(&token);
+            (*number, *name)
+        });
+        match (token, innermost) {
             (Token::Start(_), None) if !self.index.nodes.is_empty() => {
                 return Err(self.tokens.fault(XmlSyntax::Root));
             }
@@ -113,12 +146,7 @@ impl<'a> Builder<'a> {
             (Token::End(name), Some((number, expected))) if name == expected => self.end(number),
             (Token::End(_), _) => return Err(self.tokens.fault(XmlSyntax::EndTag)),
             (Token::Text(part) | Token::CData(part), Some((number, _))) => {
-                if !is_blank(&part) {
-                    let node = &mut self.index.nodes[number as usize];
-                    node.has_text = true;
-                    node.has_split_text |= self.run == Run::Interrupted;
-                    self.run = Run::Text;
-                }
+                self.index.nodes[number as usize].has_text |= !is_blank(&part);
             }
             (Token::Text(_) | Token::CData(_), None) => {
                 if !is_blank(&text[self.tokens.span.clone()]) {
@@ -126,11 +154,7 @@ impl<'a> Builder<'a> {
                 }
             }
             (Token::Instruction { .. }, None) => self.index.has_outer_instruction = true,
-            (Token::Comment(_) | Token::Instruction { .. }, _) => {
-                if self.run == Run::Text {
-                    self.run = Run::Interrupted;
-                }
-            }
+            (Token::Comment(_) | Token::Instruction { .. }, _) => {}
         }
         Ok(())
     }
@@ -158,14 +182,13 @@ impl<'a> Builder<'a> {
         self.index.nodes.push(Node {
             start: self.tokens.span.start as u32,
             end: 0,
-            parent: self.open.last().map_or(0, |(parent, _)| *parent),
+            parent: self.open.last().map_or(0, |(parent, ..)| *parent),
             after: 0,
             namespace,
             has_text: false,
             has_split_text: false,
         });
-        self.open.push((number, tag.name));
-        self.run = Run::Blank;
+        self.open.push((number, tag.name, Pieces::default()));
         Ok(())
     }
 
@@ -193,9 +216,10 @@ impl<'a> Builder<'a> {
         let node = &mut self.index.nodes[number as usize];
         node.end = self.tokens.span.end as u32;
         node.after = after;
-        self.open.pop();
+        if let Some((_, _, pieces)) = self.open.pop() {
+            node.has_split_text = pieces.are_split(node.has_text, after == number + 1);
+        }
         self.prefixes.close();
-        self.run = Run::Blank;
     }
 
     fn finish(mut self) -> Result<Index> {

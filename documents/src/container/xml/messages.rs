@@ -156,9 +156,15 @@ pub fn may_be_unsigned(element: Element) -> bool {
 }
 
 /// Whether the element is a field of the housing system's header.
-pub fn is_housing_header_field(element: Element) -> bool {
-    let is_header = |parent: Element| {
-        ["RequestHeader", "ISRequestHeader", "ResultHeader"].contains(&parent.local_name())
+pub fn is_housing_header_field<'d>(element: Element<'d>, soap_header: Element<'d>) -> bool {
+    let is_named = |one: Element, names: &[&str]| {
+        one.uri().starts_with(uri::HOUSING) && names.contains(&one.local_name())
     };
-    HOUSING_HEADER_FIELDS.contains(&element.local_name()) && element.parent().is_some_and(is_header)
+    is_named(element, &HOUSING_HEADER_FIELDS)
+        && element.parent().is_some_and(|parent| {
+            is_named(
+                parent,
+                &["RequestHeader", "ISRequestHeader", "ResultHeader"],
+            ) && parent.parent() == Some(soap_header)
+        })
 }

@@ -65,9 +65,14 @@ pub fn role<'d>(signature: &Signature<'d>, reference: &Reference<'d>) -> Result<
     let is_in_security = soap.is_some_and(|soap| soap.has_security(holder));
     let is_in_place = if signed.contains(holder) {
         check_apart_from_text(signature.element, holder, signed)?;
-        signed == root || is_body || message == Some(signed)
+        // Anywhere deeper, the signature's own text could pass for the value of an empty field.
+        (holder == signed || is_in_security)
+            && (signed == root || is_body || message == Some(signed))
     } else if is_in_security {
         if signed.parent() == holder.parent() || signed.parent() == Some(holder) {
+            if !soap.is_some_and(|soap| is_header(signature, signed, soap)) {
+                return Err(unknown());
+            }
             return check_alone(signed).map(|()| Role::Header);
         }
         let is_known = |message| signed == message || messages::is_row(signed, message);
@@ -81,6 +86,23 @@ pub fn role<'d>(signature: &Signature<'d>, reference: &Reference<'d>) -> Result<
     }
     signed.lineage().try_for_each(check_alone)?;
     Ok(Role::Payload)
+}
+
+/// Whether a signed child of the SOAP `Header`, or of a `Security` header, belongs there. A digest
+/// does not say where its element stood, so a header could change places with any payload but the
+/// `Body` itself.
+fn is_header<'d>(signature: &Signature<'d>, signed: Element<'d>, soap: Soap<'d>) -> bool {
+    let is_of_security = [uri::WSSE, uri::WSU].contains(&signed.uri());
+    if signed.parent() != soap.header {
+        return is_of_security;
+    }
+    let is_inside_body = |one: &Reference<'d>| {
+        one.selection.apex != soap.body && soap.body.contains(one.selection.apex)
+    };
+    let signs = |element| (signature.references.iter()).any(|one| one.selection.apex == element);
+    (!is_of_security || soap.has_security(signed))
+        && ![uri::SOAP_1_1, uri::SOAP_1_2].contains(&signed.uri())
+        && (signs(soap.body) || !signature.references.iter().any(is_inside_body))
 }
 
 /// Whether SMEV 3 signs an element in this place, with a signature in this wrapper.

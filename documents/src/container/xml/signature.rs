@@ -53,6 +53,12 @@ pub(super) fn signature_elements(document: &Document) -> Result<Vec<Element<'_>>
 }
 
 impl<'d> Signature<'d> {
+    /// Whether a reference covers the digests themselves, which then cannot be right.
+    pub fn covers_itself(&self) -> bool {
+        let mut selections = self.references.iter().map(|one| &one.selection);
+        selections.any(|selection| selection.includes(self.signed_info))
+    }
+
     fn read(element: Element<'d>, all: &[Element<'d>]) -> Result<Self> {
         let mut children = element.children().peekable();
         let signed_info = take(&mut children, "SignedInfo")?;

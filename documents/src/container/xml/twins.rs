@@ -13,12 +13,17 @@ use super::uri;
 use crate::error::{Result, XmlLimit};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// An element that the signature does not cover, and that has the name of one that it does.
+/// The search reads each name about so many times.
+const NAME_READINGS: usize = 4;
+
+/// An element that the signature does not cover, and that has the local name of one that it does.
+/// Many readers ignore namespaces.
 pub fn find_twin<'d>(signature: &Signature<'d>, survey: &Survey) -> Result<Option<Element<'d>>> {
     let document = signature.element.document;
     let root = document.root();
-    // No element takes fewer bytes than `<a/>`.
-    document.charge(4 * root.numbers().len())?;
+    let names: usize = root.subtree().map(|one| one.name().len()).sum();
+    document.charge(NAME_READINGS * names)?;
+    let header = Soap::of(root).and_then(|soap| soap.header);
     let covered = survey::covered(root, signature.references.iter());
     let is_covered = |element: &Element| covered[element.numbers().start];
     let ends = signature.references.iter().map(|one| one.selection.apex);
@@ -27,17 +32,21 @@ pub fn find_twin<'d>(signature: &Signature<'d>, survey: &Survey) -> Result<Optio
     let landmarks = landmarks(signature);
     let mut others = BTreeMap::new();
     for element in root.subtree().filter(|one| !is_covered(one)) {
-        if frame.contains(&element.numbers().start) || is_expected(element, survey) {
+        if frame.contains(&element.numbers().start) || is_expected(element, header, survey) {
             continue;
         }
-        if landmarks.contains(element.local_name()) {
+        let is_technical = is_of_signatures(element);
+        let is_apparatus = is_technical && survey.part(element) == Part::Apparatus;
+        if !is_apparatus && landmarks.contains(element.local_name()) {
             return Ok(Some(element));
         }
-        if [uri::DSIG, uri::XADES, uri::WSSE].contains(&element.uri()) {
+        // These two have no text that could pass for a value.
+        if is_apparatus && !element.has_text() || Some(element) == header {
             continue;
         }
-        let name = (element.namespace(), element.local_name());
-        others.entry(name).or_insert(element);
+        others
+            .entry((is_technical, element.local_name()))
+            .or_insert(element);
         if others.len() > MAX_UNSIGNED_NAMES {
             return Err(XmlLimit::UnsignedNames(MAX_UNSIGNED_NAMES).into());
         }
@@ -45,18 +54,33 @@ pub fn find_twin<'d>(signature: &Signature<'d>, survey: &Survey) -> Result<Optio
     if others.is_empty() {
         return Ok(None);
     }
-    let mut signed = root.subtree().filter(is_covered);
-    Ok(signed.find_map(|one| others.get(&(one.namespace(), one.local_name())).copied()))
+    let twin_of = |signed: Element<'d>| {
+        let find = |is_technical| others.get(&(is_technical, signed.local_name())).copied();
+        // The parts of two signatures have the same names, and are no twins.
+        find(false).or_else(|| find(true).filter(|_| !is_of_signatures(signed)))
+    };
+    Ok(root.subtree().filter(is_covered).find_map(twin_of))
+}
+
+/// Whether the element is in one of the namespaces that signatures are written in.
+fn is_of_signatures(element: Element) -> bool {
+    [
+        uri::DSIG,
+        uri::DSIG_1_1,
+        uri::CRYPTOPRO_KEYS,
+        uri::XADES,
+        uri::WSSE,
+    ]
+    .contains(&element.uri())
 }
 
 /// Whether sound messages have this element beside a signed one of the same name.
-fn is_expected(element: Element, survey: &Survey) -> bool {
+fn is_expected<'d>(element: Element<'d>, header: Option<Element<'d>>, survey: &Survey) -> bool {
     let is_another_signers_time = element.uri() == uri::WSU
         && ["Timestamp", "Created", "Expires"].contains(&element.local_name())
         && survey.is_signed(element);
-    survey.part(element) == Part::Apparatus
-        || is_another_signers_time
-        || messages::is_housing_header_field(element)
+    is_another_signers_time
+        || header.is_some_and(|header| messages::is_housing_header_field(element, header))
 }
 
 /// The local names by which a reader finds what is signed: those of the signed elements, of the

@@ -4,6 +4,7 @@ pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 pub const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
 pub const DSIG_1_1: &str = "http://www.w3.org/2009/xmldsig11#";
+pub const CRYPTOPRO_KEYS: &str = "urn:ietf:params:xml:ns:cpxmlsec";
 pub const XADES: &str = "http://uri.etsi.org/01903/v1.3.2#";
 pub const SOAP_1_1: &str = "http://schemas.xmlsoap.org/soap/envelope/";
 pub const SOAP_1_2: &str = "http://www.w3.org/2003/05/soap-envelope";
@@ -11,6 +12,8 @@ pub const WSSE: &str =
     "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd";
 pub const WSU: &str =
     "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd";
+/// The housing system's namespaces begin with this.
+pub const HOUSING: &str = "http://dom.gosuslugi.ru/schema/integration/";
 /// SMEV 3's namespaces are this and a version, with or without `basic/` between them.
 pub const SMEV_TYPES: &str = "urn://x-artefacts-smev-gov-ru/services/message-exchange/types/";
 

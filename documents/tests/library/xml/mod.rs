@@ -1,6 +1,7 @@
 //! XML signatures.
 
 mod canonical;
+mod disguises;
 mod forge;
 mod peers;
 mod places;

@@ -2,7 +2,8 @@
 
 use super::signing::{ENCODINGS, encoded_message};
 use super::support::*;
-use gostrs_documents::{Identity, Input, Signer, Verifier};
+use gostrs_documents::report::XmlDoubt;
+use gostrs_documents::{Finding, Identity, Input, Signer, Verdict, Verifier};
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -96,8 +97,15 @@ fn assert_signed_by(signer: &Signer, xml: &[u8]) {
         .trust([signer.certificate().clone()])
         .build();
     let report = verifier.verify(Input::bytes(xml));
+    // The seeded documents have comments and CDATA inside their values.
+    let is_split = |one: &Finding| matches!(one, Finding::Xml(XmlDoubt::SplitText(_)));
     assert!(
-        report.is_valid(),
+        report.signers.len() == 1
+            && report.signers[0].verdict() == Verdict::Valid
+            && report
+                .findings
+                .iter()
+                .all(|one| one.verdict() == Verdict::Valid || is_split(one)),
         "{report:?}\n{}",
         String::from_utf8_lossy(xml)
     );

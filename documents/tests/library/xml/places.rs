@@ -144,7 +144,7 @@ fn nothing_unsigned_may_hide_in_a_signature() {
         for hidden in [
             "<ds:Object><x/></ds:Object>",
             "<ds:Object>9000</ds:Object>",
-            "<ds:Сумма/>",
+            "<ds:Итог/>",
             "9000",
         ] {
             let xml = edit(
@@ -223,5 +223,79 @@ fn a_prefix_may_not_be_given_another_meaning() {
         Untrusted,
         "not where",
         xml.replace("t:SendRequestRequest", "SendRequestRequest"),
+    );
+}
+
+#[test]
+fn a_signed_header_cannot_change_places_with_the_payload() {
+    let signed = |parts: [(&str, &str); 2]| {
+        let to = |(id, text)| reference(&format!("#{id}"), &[EXCLUSIVE], text);
+        signature(&parts.map(to).concat())
+    };
+    let unsigned_body = |content: &str| format!("<s:Body>{content}</s:Body>");
+    let (route, pay) = ("<Route Id=\"h\">1</Route>", body("<pay>1000</pay>"));
+    let both = signed([("h", route), ("b", &pay)]);
+    assert_valid(envelope(&(security(&both) + route), &pay));
+    let operation = "<pay Id=\"p\">1000</pay>";
+    let with_operation = security(&signed([("h", route), ("p", operation)]));
+    let rows = ["<row Id=\"x\">1</row>", "<row Id=\"y\">2</row>"];
+    let of_rows = security(&signed([("x", rows[0]), ("y", rows[1])]));
+    let one_row = format!("<op><rowset>{}</rowset></op>", rows[1]);
+    for moved in [
+        envelope(&(security(&both) + &pay), &unsigned_body(route)),
+        envelope(&security(&(both + route)), &pay),
+        envelope(&(with_operation + operation), &unsigned_body(route)),
+        envelope(&(of_rows + rows[0]), &unsigned_body(&one_row)),
+    ] {
+        assert_found(Untrusted, "not where", moved);
+    }
+}
+
+#[test]
+fn an_enveloped_signature_may_not_fill_an_empty_field() {
+    let xml = sign("<a><note></note></a>", &profile("enveloped"));
+    let signature = element(&xml, "ds:Signature");
+    assert_found(
+        Untrusted,
+        "not where",
+        format!("<a><note>{signature}</note></a>"),
+    );
+}
+
+#[test]
+fn a_twin_is_found_in_any_namespace_and_any_unsigned_place() {
+    let content = "<op xmlns:p='urn:p'><p:Date/><p:PublicKey/><p:KeyName/><p:Sum/><p:Header/></op>";
+    let xml = sign(&envelope("", &body(content)), &wss(None, None));
+    assert_valid(&xml);
+    let housing = "xmlns='http://dom.gosuslugi.ru/schema/integration/base/'";
+    for (place, twin) in [
+        (
+            "<s:Header>",
+            "<RequestHeader><Date xmlns='urn:p'>1</Date></RequestHeader>",
+        ),
+        (
+            "<s:Header>",
+            &format!("<x {housing}><RequestHeader><Date/></RequestHeader></x>"),
+        ),
+        ("<s:Header>", "<Sum>1</Sum>"),
+        ("<s:Header>", &format!("<Sum xmlns='{DS}'>1</Sum>")),
+        (
+            "<ds:KeyInfo>",
+            "<ds:KeyValue><PublicKey xmlns='urn:p'>1</PublicKey></ds:KeyValue>",
+        ),
+        ("<ds:KeyInfo>", "<ds:KeyName>1</ds:KeyName>"),
+    ] {
+        assert_found(
+            Untrusted,
+            "has the name of",
+            edit(&xml, place, &format!("{place}{twin}")),
+        );
+    }
+    let data = "<t:SenderProvidedRequestData";
+    let list = "<t:AttachmentContentList><t:MessagePrimaryContent/></t:AttachmentContentList>";
+    assert_found(
+        Untrusted,
+        "has the name of",
+        edit(&signed("smev3"), data, &format!("{list}{data}")),
     );
 }

@@ -5,7 +5,7 @@ use super::support::*;
 use crate::pki::{Office, REVOKED, VALID, assert_outcome, person};
 use gostrs_documents::Verdict::{Invalid, Unreadable, Untrusted};
 use gostrs_documents::report::Level;
-use gostrs_documents::{Finding, Identity, Input, Signer, Verifier};
+use gostrs_documents::{Identity, Input, Signer, Verifier};
 use openssl::base64::encode_block;
 use openssl::pkey::PKey;
 
@@ -129,17 +129,11 @@ fn every_reference_and_every_signature_counts() {
 }
 
 #[test]
-fn a_comment_hides_nothing_in_a_digest_and_is_noted_in_a_value() {
+fn a_comment_hides_nothing_in_a_digest() {
     let other = format!("<ds:DigestValue><!--{0}-->", digest("<a>x</a>"));
     let xml = edit(&simple(), "<ds:DigestValue>", &other);
     assert_valid(&xml);
     assert_found(Invalid, "does not match", edit(&xml, "<a>", "<a>x"));
-    let (report, content) = open(edit(&signed("wss"), ">1000<", ">1<!---->000<"));
-    assert!(report.is_valid() && content.contains(">1000<"));
-    assert!(
-        findings(&report)
-            .any(|one| matches!(one, Finding::SplitText(path) if path.ends_with("/Сумма")))
-    );
 }
 
 #[test]

@@ -138,6 +138,7 @@ fn what_cannot_be_signed_is_refused_with_its_cause() {
         (SMEV3.into(), profile("xades"), "no element has the Id \"signed-data-container\""),
         (HOUSING.into(), wss(Some("absent"), None), "no element has the Id \"absent\""),
         (HOUSING.into(), wss(None, Some("\u{1}")), "actor"),
+        (edit(HOUSING, "<soap:Header", "<soap:Header Id='h'"), wss(Some("h"), None), "holds the place"),
         (twice, profile("xades"), "more than once"),
         (edit(SMEV3, "<п:Сумма>", "<x xmlns=''/><п:Сумма>"), profile("smev3"), "cannot take x"),
         (signed("smev3"), profile("smev3"), "not empty"),
