@@ -66,6 +66,7 @@ entry!(
             library,
             init_for_bridge,
         );
+        crate::ffi::process::note_loading();
         let global = library.is_global();
         let by_program = core.configured(c"activate").is_none();
         if global && by_program {
@@ -75,8 +76,9 @@ entry!(
             bridge::on_load(bridge::Load {
                 global,
                 // To find a provider for the default context, OpenSSL has loaded the default config.
-                // A program with the provider built in is about to use GOST, which loads it too.
-                by_program: by_program && (global || core.is_built_in()),
+                // A program with the provider built in is about to use GOST, which loads it too,
+                // and one with the setting has asked for names that need it.
+                by_program: by_program && (global || core.is_built_in() || qualified_names),
                 qualified_names,
             });
         }

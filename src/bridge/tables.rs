@@ -8,7 +8,7 @@
 //! threads go on as if the loading were over. Those calls therefore wait for the config's end.
 
 use super::{callers, config, key_bag, names, qualified};
-use crate::ffi::process::{count_threads_again, has_one_thread};
+use crate::ffi::process::{count_threads_again, has_one_thread, is_cleaned_up};
 use crate::ffi::step::Lookup::{self, Allowed, Avoided};
 use crate::ffi::{abi, error, step::Step};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -80,6 +80,9 @@ pub fn on_load(load: Load) {
 
 /// If the config defines objects, `OBJ_create` has made a look-up already, and ours do no more harm.
 fn on_config_freed(defines_objects: &dyn Fn() -> bool) {
+    if is_cleaned_up() {
+        return;
+    }
     count_threads_again();
     let is_in_use = CONFIG_IS_LOADED.is_completed();
     let Some((load, config)) = PENDING.take() else {
@@ -119,7 +122,7 @@ fn complete(load: Load, lookup: Lookup) {
 
 /// A config that uses `identificationKind` has been parsed, which may be the default one.
 fn on_extension_used() {
-    if CONFIG_IS_LOADED.is_completed() && has_one_thread() {
+    if CONFIG_IS_LOADED.is_completed() && !is_cleaned_up() && has_one_thread() {
         EXTENSION.take(Allowed);
     }
 }

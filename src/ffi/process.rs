@@ -1,23 +1,35 @@
 //! Facts about the process that has loaded the provider.
 
+use super::sys;
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 use std::os::unix::fs::MetadataExt;
-use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
-use std::{fs, process, slice};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
+use std::{fs, process, ptr, slice};
 
-/// The ID of the process that was seen to have several threads, or 0. A forked child has another.
-static THREADED: AtomicU32 = AtomicU32::new(0);
+/// The ID of the process that first loaded the provider. A forked child has another.
+static LOADED_IN: OnceLock<u32> = OnceLock::new();
+/// Whether several threads have been seen.
+static THREADED: AtomicBool = AtomicBool::new(false);
+
+/// Notes the process in which the provider is being loaded.
+pub fn note_loading() {
+    LOADED_IN.get_or_init(process::id);
+}
 
 /// Has the next [`has_one_thread`] look again, since the other threads may have ended.
 pub fn count_threads_again() {
-    THREADED.store(0, Ordering::Relaxed);
+    THREADED.store(false, Ordering::Relaxed);
 }
 
-/// Whether the calling thread is known to be the only one. Once it was not, the answer stays no in
-/// this process until [`count_threads_again`], so that a threaded program seldom pays for it.
+/// Whether the calling thread is known to be the only one. Once it was not, the answer stays no
+/// until [`count_threads_again`], so that a threaded program seldom pays for it.
+///
+/// The child of a threaded parent does not count as alone: a thread that vanished in the `fork` may
+/// hold a lock on OpenSSL's tables, and a write would wait for it for ever.
 pub fn has_one_thread() -> bool {
-    if THREADED.load(Ordering::Relaxed) == process::id() {
+    if THREADED.load(Ordering::Relaxed) {
         return false;
     }
     // SAFETY: the name is a C string. In glibc since 2.32 it is that of a byte, which is set until
@@ -27,12 +39,21 @@ pub fn has_one_thread() -> bool {
         let flag = flag.cast::<AtomicU8>().as_ref();
         flag.is_some_and(|flag| flag.load(Ordering::Relaxed) != 0)
     };
+    let is_child = || LOADED_IN.get().is_some_and(|id| *id != process::id());
     // The folder has two links, and one more for each thread.
-    let alone = never_had_more || fs::metadata("/proc/self/task").is_ok_and(|own| own.nlink() == 3);
+    let has_one_task = || fs::metadata("/proc/self/task").is_ok_and(|own| own.nlink() == 3);
+    let alone = never_had_more || !is_child() && has_one_task();
     if !alone {
-        THREADED.store(process::id(), Ordering::Relaxed);
+        THREADED.store(true, Ordering::Relaxed);
     }
     alone
+}
+
+/// Whether `OPENSSL_cleanup` has run, after which the locks of OpenSSL's tables are gone.
+pub fn is_cleaned_up() -> bool {
+    const OPENSSL_INIT_BASE_ONLY: u64 = 0x4_0000;
+    // SAFETY: NULL means no settings. With this option nothing is loaded and no error is raised.
+    unsafe { sys::OPENSSL_init_crypto(OPENSSL_INIT_BASE_ONLY, ptr::null()) == 0 }
 }
 
 /// Whether one program or shared library holds both addresses. `dladdr` would tell too, but it

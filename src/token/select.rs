@@ -34,7 +34,11 @@ impl Token {
                 }
             }
         }
-        if let [index] = holders[..] {
+        // A URI that names no object fits any token's key, which would then get another's PIN.
+        let is_named = uri.object.is_some() || uri.id.is_some();
+        if let [index] = holders[..]
+            && (is_named || failures.is_empty())
+        {
             return Ok(tokens.swap_remove(index));
         }
         Self::only(tokens).map_err(|error| error.reason.because(error.detail + &failures))

@@ -207,7 +207,7 @@ static void *read_certificate(void *unused)
     return unused;
 }
 
-/* The same in a program that has one thread again: it has joined the other, or is a `forked` child. */
+/* The same in a program that has joined its other thread, or in the `forked` child of a threaded one. */
 static void alone_again(void)
 {
     pthread_t thread;
@@ -271,6 +271,23 @@ static void starved(void)
     print_qualified();
 }
 
+static CONF *kept_config;
+
+static void free_kept_config(void)
+{
+    NCONF_free(kept_config);
+}
+
+/* A config that defines objects is freed after OPENSSL_cleanup, as a C++ static's destructor does. */
+static void late_free(void)
+{
+    CHECK(atexit(free_kept_config) == 0);
+    load();
+    kept_config = NCONF_new(NULL);
+    CHECK(NCONF_load_bio(kept_config, BIO_new_mem_buf("[init]\noid_section = oids\n", -1), NULL) == 1);
+    EVP_MD_free(EVP_MD_fetch(NULL, "SHA256", NULL));
+}
+
 static void count_name(const OBJ_NAME *name, void *count)
 {
     *(int *)count += name != NULL;
@@ -318,4 +335,4 @@ static void race(void)
 }
 
 MAIN(CASE(writes), CASE(pfx), CASE(pfx_scheme), CASE(mgm), CASE(group), CASE(qualified),
-     CASE(alone_again), CASE(policy), CASE(unheld), CASE(starved), CASE(race))
+     CASE(alone_again), CASE(policy), CASE(unheld), CASE(starved), CASE(late_free), CASE(race))

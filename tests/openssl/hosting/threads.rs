@@ -174,9 +174,31 @@ fn other_threads_wait_while_the_default_config_has_the_tables_written() {
 #[test]
 fn a_program_that_has_one_thread_again_gets_the_qualified_names() {
     let dir = with_files();
-    for words in ["alone_again default", "alone_again default forked"] {
-        run(&dir, "on", words).ok().gives(ALL_QUALIFIED);
-    }
+    run(&dir, "on", "alone_again default")
+        .ok()
+        .gives(ALL_QUALIFIED);
+}
+
+/// A vanished thread may hold the lock of the objects, so the child must not write them.
+#[test]
+fn the_child_of_a_threaded_parent_adds_no_name() {
+    let names = run(&with_files(), "on", "alone_again default forked").ok();
+    names.gives("unknown NUMERICSTRING unknown");
+}
+
+#[test]
+fn a_config_may_be_freed_after_openssl_has_cleaned_up() {
+    run(&with_files(), "on", "late_free default").ok();
+}
+
+#[test]
+fn the_setting_holds_for_a_private_context_whose_threads_start_later() {
+    let dir = with_files();
+    let command = run(&dir, "on", "qualified private threads_later");
+    command
+        .env("GOSTRS_QUALIFIED_NAMES", "on_load")
+        .ok()
+        .gives(ALL_QUALIFIED);
 }
 
 #[test]

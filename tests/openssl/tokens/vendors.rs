@@ -189,6 +189,8 @@ fn a_token_that_cannot_be_searched_does_not_hide_the_key_on_another() {
     desk.engine_verifies("key", Key::Gost256);
     desk.sign("gost-pkcs11:object=absent", PIN)
         .fails_naming("could not search the token 'applet'");
+    desk.sign("gost-pkcs11:", PIN)
+        .fails_naming("could not search the token 'applet'");
     assert_eq!(desk.read_text("tokens/1/log"), "");
 }
 
