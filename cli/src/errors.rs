@@ -63,7 +63,8 @@ pub fn text(error: &Error) -> String {
             FolderError::SameName(name) | FolderError::OutsideName(name)
             | FolderError::Inconsistent(name) => [name],
             FolderError::Method(method) => [method],
-            FolderError::TooManyFiles(most) | FolderError::TooDeep(most) => [most],
+            FolderError::TooManyFiles(most) | FolderError::TooDeep(most)
+            | FolderError::LongName(most) => [most],
             FolderError::TooLarge(most) => [most],
         ),
         Error::Mismatch(cause) => words("Mismatch", cause, &[]),

@@ -67,5 +67,7 @@ library-FolderError-NotAFile = это ссылка или специальный
 library-FolderError-Encrypted = файл защищён паролем; распакуйте архив и проверьте папку
 library-FolderError-Method = файл сжат методом { $value }, а не Deflate; распакуйте архив и проверьте папку
 library-FolderError-TooManyFiles = файлов больше { $value }
+library-FolderError-LongName = в нём есть файл, путь к которому длиннее { $value } байт
+library-FolderError-TooManyCopies = это одна из слишком многих копий подписанного файла
 library-FolderError-TooDeep = глубина вложенности больше { $value }
 library-FolderError-TooLarge = в распакованном виде архив больше { $value } МиБ; распакуйте его и проверьте папку

@@ -52,6 +52,6 @@ macro_rules! arguments {
     )+};
 }
 
-arguments!(str, String => |text| &text[..]);
+arguments!(str, String => |text| AsRef::<str>::as_ref(text));
 arguments!(Path, PathBuf => |path| path.to_string_lossy());
 arguments!(u8, u16, u32, u64, usize => |number| *number);

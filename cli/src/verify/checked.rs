@@ -1,5 +1,6 @@
 //! The results of checks, with the files that they are about.
 
+use super::summary::Summary;
 use crate::failure::Failure;
 use gostrs_documents::report::Location;
 use gostrs_documents::{Error, Finding, Report};
@@ -63,7 +64,7 @@ impl Checked {
 pub struct Checks {
     pub checked: Vec<Checked>,
     /// The last lines of the report on a folder or a zip.
-    pub summary: Option<String>,
+    pub summary: Option<Summary>,
 }
 
 impl From<Vec<Checked>> for Checks {

@@ -1,13 +1,11 @@
-//! Opens the files of a folder or a zip for the library, and sums up what it finds.
+//! Opens the files of a folder or a zip for the library.
 
 use super::checked::{Checked, Checks};
+use super::summary::Summary;
 use crate::failure::Result;
 use crate::files::{Opened, about, without_ending};
-use crate::language::say;
-use crate::table::Table;
 use gostrs_documents::error::FolderError;
-use gostrs_documents::report::{FolderItem, FolderReport};
-use gostrs_documents::{Error, Finding, Folder, Input, Verdict, Verifier};
+use gostrs_documents::{Error, Folder, Input, Verifier};
 use std::path::Path;
 use std::sync::Arc;
 use std::{fs, io};
@@ -73,7 +71,7 @@ fn add_files(
 
 fn check(verifier: &Verifier, path: &Path, folder: Folder) -> Result<Checks> {
     let report = verifier.verify_folder(folder).map_err(about(path))?;
-    let summary = Some(summary(path, &report));
+    let summary = Some(Summary::of(path, &report));
     let checked = report.items.into_iter().map(|item| Checked {
         file: path.join(item.file()),
         signature: item.signature.map(|name| path.join(name)),
@@ -84,31 +82,4 @@ fn check(verifier: &Verifier, path: &Path, folder: Folder) -> Result<Checks> {
         checked: checked.collect(),
         summary,
     })
-}
-
-fn summary(path: &Path, report: &FolderReport) -> String {
-    let is_unsigned =
-        |item: &&FolderItem| matches!(item.report.findings[..], [Finding::UnsignedFile]);
-    let unsigned = report.items.iter().filter(is_unsigned).count();
-    let count = |verdict| {
-        report
-            .items
-            .iter()
-            .filter(|item| item.report.verdict() == verdict)
-            .count()
-    };
-    let mut table = Table::default();
-    for name in &report.litter {
-        table.line(say!("folder-litter", file = path.join(name)));
-    }
-    table.line(say!(
-        "folder-summary",
-        folder = path,
-        valid = count(Verdict::Valid),
-        invalid = count(Verdict::Invalid),
-        unchecked = count(Verdict::Unreadable),
-        untrusted = count(Verdict::Untrusted) - unsigned,
-        unsigned = unsigned,
-    ));
-    table.into_text()
 }

@@ -8,7 +8,7 @@ use gostrs_documents::report::{Revocation, SignerReport};
 use gostrs_documents::{Certificate, Finding, Verdict};
 use serde_json::{Value, json};
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 fn key(verdict: Verdict) -> &'static str {
     match verdict {
@@ -29,8 +29,14 @@ pub fn before_file(is_first: bool) -> &'static str {
 }
 
 /// What follows the last object of the array.
-pub fn end(verdict: Verdict) -> String {
-    format!("\n  ],\n  \"verdict\": \"{}\"\n}}\n", key(verdict))
+pub fn end(verdict: Verdict, litter: &[PathBuf]) -> String {
+    let names = Vec::from_iter(litter.iter().map(|path| path.display().to_string()));
+    let passed_over = match names.is_empty() {
+        true => String::new(),
+        false => format!("\n  \"passed_over\": {},", nested(&json!(names))),
+    };
+    let verdict = key(verdict);
+    format!("\n  ],{passed_over}\n  \"verdict\": \"{verdict}\"\n}}\n")
 }
 
 /// One object of the array.
@@ -49,8 +55,13 @@ pub fn file(checked: &Checked) -> String {
     add_findings(&mut object, &report.findings, |finding| {
         checked.words(finding)
     });
+    nested(&object)
+}
+
+/// A value, indented for its place in the report.
+fn nested(value: &Value) -> String {
     let mut text = String::new();
-    for letter in format!("{object:#}").chars() {
+    for letter in format!("{value:#}").chars() {
         match letter {
             '\n' => text += "\n    ",
             // JSON itself escapes only the first 32 characters.

@@ -7,6 +7,7 @@ mod neighbours;
 mod page;
 mod pairs;
 mod plain;
+mod summary;
 mod text;
 mod trust;
 
@@ -20,6 +21,7 @@ use checked::Checked;
 use gostrs_documents::Verdict;
 use neighbours::Neighbours;
 use std::path::{Path, PathBuf};
+use summary::Summary;
 
 #[derive(clap::Args)]
 #[command(
@@ -76,7 +78,8 @@ impl Args {
             .transpose()?;
         let mut worst = Verdict::Valid;
         let mut is_first = true;
-        let mut print = |(parts, summary): (Vec<Rendered>, Option<String>)| {
+        let mut litter = Vec::new();
+        let mut print = |(parts, summary): (Vec<Rendered>, Option<Summary>)| {
             for (verdict, text, section) in parts {
                 page.add(section);
                 worst = worst.max(verdict);
@@ -88,8 +91,12 @@ impl Args {
                 is_first = false;
                 stream.write([before, &text].concat().as_bytes())?;
             }
-            if let Some(summary) = summary.filter(|_| !self.json) {
-                stream.write(summary.as_bytes())?;
+            if let Some(summary) = summary {
+                page.add_summary(&summary);
+                if !self.json {
+                    stream.write(summary.table().into_text().as_bytes())?;
+                }
+                litter.extend(summary.litter);
             }
             Ok(())
         };
@@ -107,7 +114,7 @@ impl Args {
             worst = worst.max(finish(output, worst));
         }
         if self.json {
-            stream.write(json::end(worst).as_bytes())?;
+            stream.write(json::end(worst, &litter).as_bytes())?;
         }
         let written = page.finish(worst);
         Ok(written.map_or_else(|failure| worst.max(failure.report()), |()| worst))

@@ -5,7 +5,7 @@ use super::folder;
 use super::neighbours::Neighbours;
 use crate::failure::Result;
 use crate::files::{self, Opened, Output, SIGNATURE_ENDINGS, about};
-use gostrs_documents::{Finding, Form, Input, Kind, Naming, Request, Verifier};
+use gostrs_documents::{Finding, Form, Input, Kind, Naming, Report, Request, Verifier};
 use std::path::{Path, PathBuf};
 
 /// Checks a file against the signatures that are named, or else against its own signatures and
@@ -77,27 +77,27 @@ fn check_all(
         checked.push(check_pair(verifier, file, &mut input, path, output.take()));
     }
     // A name that is only like the document's may be that of another document's signature.
-    let is_signed_otherwise = !checked.is_empty() || is_zip;
+    let is_signed_otherwise = !checked.is_empty();
     let mut notes = Vec::new();
     for path in others {
         let other = check_pair(verifier, file, &mut input, path.clone(), output.take());
-        match is_signed_otherwise && other.report.intact() != Some(true) {
+        match is_signed_otherwise && !is_of_the_document(&other.report) {
             true => notes.push(Finding::OtherSignatureBeside(path.display().to_string())),
             false => checked.push(other),
         }
     }
-    let mut checks = match checked.is_empty() {
-        true => folder::check_zip(verifier, file, input)?,
-        false => checked.into(),
-    };
-    if let Some(first) = checks
-        .checked
-        .first_mut()
-        .filter(|_| checks.summary.is_none())
-    {
-        first.report.findings.extend(notes);
+    match checked.first_mut() {
+        Some(first) => first.report.findings.extend(notes),
+        None => return folder::check_zip(verifier, file, input),
     }
-    Ok(checks)
+    Ok(checked.into())
+}
+
+/// Whether any signer has signed the document that was offered, whatever the others have done.
+fn is_of_the_document(report: &Report) -> bool {
+    let differs = |one: &Finding| one.code() == Some("HASH_FAILURE");
+    report.signers.iter().any(|one| one.intact == Some(true))
+        && !report.findings.iter().any(differs)
 }
 
 fn check_pair(

@@ -132,9 +132,10 @@ fn end_of_term(finding: &Finding) -> Option<Timestamp> {
 }
 
 fn proven(report: &SignerReport, name: &str) -> String {
+    let is_claimed = (report.findings.iter()).any(|one| matches!(one, Finding::JudgedAtClaim(_)));
     let assumed = report
         .judged_at
-        .filter(|_| report.proof.is_none() && would_fail_now(report));
+        .filter(|_| is_claimed || would_fail_now(report));
     let sentence = match assumed {
         Some(time) => say!("plain-proven-if", name = name, time = time),
         None => say!("plain-proven", name = name),
@@ -148,6 +149,9 @@ fn proven(report: &SignerReport, name: &str) -> String {
 /// Whether a valid signer is so only because it was judged at another time than now.
 fn would_fail_now(report: &SignerReport) -> bool {
     let now = Timestamp::now();
+    if (report.proof.as_ref()).is_some_and(|proof| proof.authority.lapse(now).is_none()) {
+        return false;
+    }
     let key_period = report
         .certificate
         .as_ref()

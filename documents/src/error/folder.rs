@@ -25,6 +25,10 @@ pub enum FolderError {
     Method(u16),
     #[error("it holds more than {0} files")]
     TooManyFiles(usize),
+    #[error("it holds a file whose path has more than {0} bytes")]
+    LongName(usize),
+    #[error("it is one of too many copies of a signed file")]
+    TooManyCopies,
     #[error("it is nested more than {0} deep")]
     TooDeep(usize),
     #[error("it unpacks to more than {0} MiB; unpack it and check the folder")]

@@ -17,7 +17,7 @@ use crate::container::input::Input;
 use crate::container::{self, pdf};
 use crate::error::{Error, FolderError, Mismatch, Result};
 use crate::pki::digest::{Algorithm, Digests};
-use crate::report::{Finding, FolderItem, FolderReport, Location, Report};
+use crate::report::{Finding, FolderItem, FolderReport, Location, Report, SignerReport};
 use crate::sink::discard;
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -26,6 +26,8 @@ use std::collections::HashMap;
 const MAX_TRIALS: u64 = 1024;
 /// The most bytes of documents whose mismatch is explained.
 const MAX_EXPLAINED: u64 = 32 << 20;
+/// A copy of a signed file gets a copy of its report: so many signers, certificates and findings in all.
+const MAX_COPIED: u64 = 250_000;
 
 /// Checks one input, as [`Verifier::check`](super::Verifier::check) does.
 pub type Check<'a> = &'a dyn Fn(&mut Input, Request) -> Report;
@@ -86,6 +88,10 @@ pub fn check(policy: &Policy, check: Check, mut folder: Folder) -> Result<Folder
 }
 
 fn role_of(file: &File) -> Result<Role> {
+    // A stored zip may begin like the first of its entries, which are looked at by themselves.
+    if matches!(file.contents, Some(Ok(_))) {
+        return Ok(Role::Plain);
+    }
     let mut input = (file.open)()?;
     let form = Form::of(&mut input)?;
     let is_named_signature = names::named_document(&file.name).is_some();
@@ -217,17 +223,28 @@ impl<'input> Job<'_, 'input> {
                 if let Some(document) = document {
                     is_paired[document] = true;
                     if report.intact() != Some(false) {
+                        let size = report.findings.len() + size_of_signers(&report.signers);
                         item_of_content
                             .entry(self.documents.first_copy(document))
-                            .or_insert(items.len());
+                            .or_insert((items.len(), size as u64));
                     }
                 }
                 items.push(self.item(Some(index), document, report));
             }
         }
+        let copied = Cell::new(MAX_COPIED);
         for (index, file) in self.files.iter().enumerate() {
             let original = item_of_content.get(&self.documents.first_copy(index));
-            if let Some(original) = original.filter(|_| !is_paired[index]) {
+            if let Some((original, size)) = original.filter(|_| !is_paired[index]) {
+                if !spend(&copied, *size) {
+                    let error = FolderError::TooManyCopies.into();
+                    items.push(self.item(
+                        None,
+                        Some(index),
+                        Finding::DocumentUnreadable(error).into(),
+                    ));
+                    continue;
+                }
                 is_paired[index] = true;
                 items.push(FolderItem {
                     document: Some(file.name.clone()),
@@ -350,6 +367,13 @@ impl<'input> Job<'_, 'input> {
             Err(error) => Finding::from(error).into(),
         }
     }
+}
+
+fn size_of_signers(signers: &[SignerReport]) -> usize {
+    let size = |one: &SignerReport| {
+        1 + one.path.len() + one.findings.len() + size_of_signers(&one.countersigners)
+    };
+    signers.iter().map(size).sum()
 }
 
 /// Whether the check of a file by itself says more than that it has no signature in it.

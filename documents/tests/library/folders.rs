@@ -41,19 +41,25 @@ fn expect_items(office: &Office, files: &[(&str, &[u8])], expected: &[(&str, Ver
 
 /// A zip of stored entries, as APPNOTE lays it out.
 fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    zip_with(files, &[])
+}
+
+/// The same, with these extra fields in every header.
+fn zip_with(files: &[(&str, &[u8])], extra: &[u8]) -> Vec<u8> {
     let mut body = Vec::new();
     let mut directory = Vec::new();
     for (name, bytes) in files {
         let mut crc = flate2::Crc::new();
         crc.update(bytes);
         let size = (bytes.len() as u32).to_le_bytes();
-        let name_len = (name.len() as u32).to_le_bytes();
+        let name_len = (name.len() as u16).to_le_bytes();
         let shared = [
             &[20, 0, 0, 8, 0, 0, 0, 0, 0, 0][..],
             &crc.sum().to_le_bytes(),
             &size,
             &size,
             &name_len,
+            &(extra.len() as u16).to_le_bytes(),
         ]
         .concat();
         let offset = (body.len() as u32).to_le_bytes();
@@ -64,10 +70,11 @@ fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
                 &[0; 10],
                 &offset,
                 name.as_bytes(),
+                extra,
             ]
             .concat(),
         );
-        body.extend([&b"PK\x03\x04"[..], &shared, name.as_bytes(), bytes].concat());
+        body.extend([&b"PK\x03\x04"[..], &shared, name.as_bytes(), extra, bytes].concat());
     }
     let count = (files.len() as u16).to_le_bytes();
     let place = [directory.len(), body.len()]
@@ -201,13 +208,14 @@ fn nothing_hides_as_litter_or_as_a_signature() {
             .unwrap()
             .verdict()
     };
-    for name in ["Thumbs.db", "x/.DS_Store", "__MACOSX/x/._a", "._a"] {
+    for name in ["Thumbs.db", "x/.DS_Store", "__MACOSX/x/._a"] {
         assert_eq!(verdict(name, b"\0\x05\x16\x07"), Valid, "{name}");
         assert_eq!(verdict(name, b"PK\x03\x04"), Untrusted, "{name}");
         assert_ne!(verdict(name, b"%PDF-1.7\n"), Valid, "{name}");
     }
     assert_eq!(verdict("__MACOSX/terms.txt", b"Pay"), Untrusted);
-    assert_eq!(verdict("._terms.txt", b"Pay"), Untrusted);
+    assert_eq!(verdict("__MACOSX/._terms.txt", b"Pay"), Untrusted);
+    assert_eq!(verdict("._terms.txt", b"\0\x05\x16\x07Pay"), Untrusted);
     assert_eq!(verdict("terms.txt", pasted.as_bytes()), Untrusted);
     assert_eq!(verdict("terms.html", &one), Untrusted);
     for files in [&[][..], &[("Thumbs.db", &b"x"[..])]] {
@@ -257,6 +265,8 @@ fn a_zip_that_programs_would_unpack_differently_is_refused() {
         ("x/a", "x\\a"),
         ("a", "./a"),
         ("a", "a. "),
+        ("a", "\u{1}a"),
+        ("a", "a;1"),
     ] {
         assert!(
             matches!(
@@ -318,6 +328,74 @@ fn a_zip_that_programs_would_unpack_differently_is_refused() {
         &[("l.zip", &link)],
         &[("l.zip/a", Unreadable), ("l.zip/b", Untrusted)],
     );
+}
+
+#[test]
+fn an_entrys_two_names_must_be_of_one_kind() {
+    let unicode = |version: u8, plain: &str, name: &str| {
+        let mut crc = flate2::Crc::new();
+        crc.update(plain.as_bytes());
+        let head = [0x75, 0x70, name.len() as u8 + 5, 0, version];
+        [&head[..], &crc.sum().to_le_bytes(), name.as_bytes()].concat()
+    };
+    let sound = zip_with(&[("___.txt", b"1")], &unicode(1, "___.txt", "Акт.txt"));
+    let office = Office::new();
+    expect_items(
+        &office,
+        &[("z.zip", &sound)],
+        &[("z.zip/Акт.txt", Untrusted)],
+    );
+    for (plain, extra) in [
+        ("terms.txt", unicode(1, "terms.txt", "Thumbs.db")),
+        ("terms.db", unicode(1, "terms.db", "Thumbs.db")),
+        ("terms.html", unicode(1, "terms.html", "terms.sig")),
+        ("a.txt", unicode(2, "a.txt", "b.txt")),
+        ("a.txt", unicode(1, "a.txt", "a.txt").repeat(2)),
+        ("a.txt", [1, 0, 0, 0].repeat(2)),
+    ] {
+        let refusal = refusal(&zip_with(&[(plain, b"1")], &extra));
+        assert!(matches!(refusal, FolderError::Inconsistent(_)), "{extra:?}");
+    }
+}
+
+#[test]
+fn a_path_is_limited_with_those_of_the_zips_around_it() {
+    let name = "n".repeat(1025);
+    assert_eq!(refusal(&zip(&[(&name, b"1")])), FolderError::LongName(1024));
+    let inner = zip(&[(&name[1..], b"1")]);
+    assert!(Folder::from_zip(Input::bytes(&inner)).is_ok());
+    expect_items(
+        &Office::new(),
+        &[("z.zip", &inner)],
+        &[("z.zip", Unreadable)],
+    );
+}
+
+#[test]
+fn a_stored_zip_is_not_taken_for_its_first_entry() {
+    let office = Office::new();
+    let base64 = encode_block(&signature(&office, b"one"));
+    let pem = format!("-----BEGIN CMS-----\n{base64}\n-----END CMS-----\n");
+    let inner = zip(&[("s.sig", format!("\n{pem}").as_bytes()), ("a", b"one")]);
+    expect_items(&office, &[("in.zip", &inner)], &[("in.zip/a", Valid)]);
+}
+
+#[test]
+fn copies_of_a_report_are_limited() {
+    let office = Office::new();
+    let message = Message {
+        attached: false,
+        signers: 50,
+        ..office.plain()
+    }
+    .der();
+    let names: Vec<_> = (0..3000).map(|number| number.to_string()).collect();
+    let mut files: Vec<_> = names.iter().map(|name| (&**name, TEXT)).collect();
+    files.push(("0.sig", &message));
+    let report = check(&office, &files).unwrap();
+    let valid = report.items.iter().filter(|item| item.report.is_valid());
+    assert!((1000..2000).contains(&valid.count()));
+    assert_eq!((report.verdict(), report.items.len()), (Unreadable, 3000));
 }
 
 #[test]

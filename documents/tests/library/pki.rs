@@ -257,6 +257,7 @@ impl Party {
             stamps: Vec::new(),
             label: ecdsa_id(),
             sign: None,
+            signers: 1,
         }
     }
 
@@ -421,6 +422,8 @@ pub struct Message<'a> {
     pub label: Der,
     /// Makes the signature's value, in place of ECDSA.
     pub sign: Option<FromBytes<'a>>,
+    /// How many times the signer is written.
+    pub signers: usize,
 }
 
 impl<'a> Message<'a> {
@@ -490,7 +493,7 @@ impl<'a> Message<'a> {
             seq(&[oid(self.content_type), optional(0xa0, &content)]),
             optional(0xa0, &self.certificates),
             optional(0xa1, &self.revocations),
-            set(0x31, &[signer]),
+            set(0x31, &vec![signer; self.signers]),
         ];
         seq(&[oid("1.2.840.113549.1.7.2"), tlv(0xa0, &[seq(&fields)])])
     }

@@ -198,6 +198,15 @@ ZipFile('empty.zip', 'w').close()
         .says("two entries of one name");
     verify(&dir, "empty.zip").exits(2).says("no file");
     assert_eq!(listing(&dir), before);
+    verify(&dir, "good.zip --json --report page.html")
+        .ok()
+        .says("\"passed_over\": [\n      \"good.zip/Thumbs.db\"");
+    let page = String::from_utf8(dir.read("page.html")).unwrap();
+    assert!(page.contains("good.zip/Thumbs.db") && page.contains("2 valid"));
+    // A signature of the zip that does not match is not outweighed by what the zip holds.
+    dir.write("other.zip", dir.read("good.zip"));
+    dir.write("other_zip.sig", dir.read("doc.sig"));
+    verify(&dir, "other.zip").exits(1);
 
     // A zip with a signature beside it is a document, and so is an office document.
     sign(&dir, "alice", "twice.zip").ok();
@@ -241,6 +250,13 @@ fn a_document_finds_its_signatures_under_the_usual_names() {
         "act.xml --signature act.xml.sig --signature act_xml.sig",
     )
     .exits(1);
+    // One signer who matches shows that the file is this document's, so the other's failure counts.
+    let mut mixed = dir.parse("act.xml.sig");
+    let foreign = signers(&mut dir.parse("doc.sig")).remove(0);
+    signers(&mut mixed).push(foreign);
+    dir.write("act.sig", mixed.der());
+    verify(&dir, "act.xml").exits(1);
+    fs::remove_file(dir.path("act.sig")).unwrap();
     dir.write("act.xml", "an act\r\n");
     verify(&dir, "act.xml").exits(1).says("other line ends");
     sign(&dir, "alice", "act.xml --attached --force").ok();

@@ -22,6 +22,10 @@ fn the_plain_words_follow_the_first_line_and_claim_no_more_than_the_facts() {
     );
     let report = verify(&dir, "doc").ok().text();
     assert!(report.starts_with(&start), "{report}");
+    verify(&dir, "doc --at claimed")
+        .ok()
+        .says("proven only if it was signed at")
+        .never_says(PROVEN);
     dir.self_signed(Side::Engine, "other", Key::Gost256);
     gostrs(&dir, "verify doc --trust other.crt")
         .exits(3)

@@ -4,6 +4,7 @@ mod digests;
 mod html;
 
 use super::checked::Checked;
+use super::summary::Summary;
 use super::text::{self, Detail};
 use crate::failure::Result;
 use crate::files::{self, Access, Kept, Output, about};
@@ -108,6 +109,13 @@ impl Page {
     pub fn add(&mut self, section: Section) {
         self.sections += &section.html;
         self.files.extend(section.files);
+    }
+
+    pub fn add_summary(&mut self, summary: &Summary) {
+        if self.output.is_some() {
+            let table = language::with_chosen(|| summary.table());
+            self.sections += &format!("<section>\n{}</section>\n", html::table(&table));
+        }
     }
 
     /// Writes the page, whatever the verdict on the whole is.

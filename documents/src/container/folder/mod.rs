@@ -115,6 +115,9 @@ impl<'a> Folder<'a> {
         if self.files.len() + entries.len() > Self::MAX_FILES {
             return Err(FolderError::TooManyFiles(Self::MAX_FILES).into());
         }
+        if (entries.iter()).any(|entry| prefix.len() + entry.name.len() > names::MAX_PATH) {
+            return Err(FolderError::LongName(names::MAX_PATH).into());
+        }
         let unpacked = entries
             .iter()
             .fold(self.unpacked, |sum, entry| sum.saturating_add(entry.size));

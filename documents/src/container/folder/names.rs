@@ -3,6 +3,10 @@
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
+/// The most bytes in the path of a zip's entry. Programs cut a longer one, which may then be another's.
+pub const MAX_PATH: usize = 1024;
+/// The files that file managers leave in a folder.
+const LITTER: [&str; 3] = ["thumbs.db", ".ds_store", "desktop.ini"];
 /// The endings that signing programs give to a signature's file.
 const SIGNATURE_ENDINGS: [&str; 4] = ["sig", "p7s", "sgn", "sign"];
 /// Endings under which no program opens a file as a document or runs it.
@@ -11,13 +15,31 @@ const NEUTRAL_ENDINGS: [&str; 10] = [
 ];
 
 /// A path in the form that Windows and macOS compare: without case, Unicode's variants, and the
-/// dots and spaces that end a name.
+/// dots and spaces that end a name. `unzip` also drops control characters and a version, as `;1`.
 pub fn folded(path: &str) -> String {
-    let lower: String = path.to_uppercase().to_lowercase().nfc().collect();
-    let parts = lower
+    let lower = path.to_uppercase().to_lowercase();
+    let shown: String = lower
+        .chars()
+        .filter(|one| !one.is_control())
+        .nfc()
+        .collect();
+    let unversioned = shown.trim_end_matches(|one: char| one.is_ascii_digit());
+    let parts = (unversioned.strip_suffix(';').unwrap_or(&shown))
         .split('/')
         .map(|part| part.trim_end_matches(['.', ' ']));
     Vec::from_iter(parts.filter(|part| !part.is_empty())).join("/")
+}
+
+/// Whether two spellings of a path, one of which may be in an unknown code page, agree in all that
+/// decides how a file is treated.
+pub fn are_of_one_kind(one: &str, other: &str) -> bool {
+    let kind = |path: &str| {
+        let ending = split_ending(path).1;
+        let is_plain =
+            !ending.is_empty() && ending.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        (is_plain.then_some(ending), has_litters_name(path))
+    };
+    kind(one) == kind(other)
 }
 
 /// A path less its ending, and that ending in lower case.
@@ -110,11 +132,18 @@ pub fn is_litter(path: &str, start: &[u8]) -> bool {
     const OF_DOCUMENTS: [&[u8]; 8] = [
         b"PK", b"MZ", b"\x7fELF", b"#!", b"<", b"{\\rtf", b"Rar!", b"7z",
     ];
+    has_litters_name(path)
+        && (!file_name(path).starts_with("._") || start.starts_with(APPLE_DOUBLE))
+        && !OF_DOCUMENTS.iter().any(|mark| start.starts_with(mark))
+}
+
+fn has_litters_name(path: &str) -> bool {
     let path = path.to_lowercase();
-    let name = path.rsplit('/').next().unwrap_or_default();
-    let is_of_macos =
-        path.split('/').any(|part| part == "__macosx") || start.starts_with(APPLE_DOUBLE);
-    let has_the_name = ["thumbs.db", ".ds_store", "desktop.ini"].contains(&name)
-        || name.starts_with("._") && is_of_macos;
-    has_the_name && !OF_DOCUMENTS.iter().any(|mark| start.starts_with(mark))
+    let name = file_name(&path);
+    LITTER.contains(&name)
+        || name.starts_with("._") && path.split('/').any(|part| part == "__macosx")
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or_default()
 }

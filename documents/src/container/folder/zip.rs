@@ -4,7 +4,7 @@
 //! was never checked. The `zip` crate forgives such archives, and hides an entry whose name is
 //! repeated. Here every byte must belong to one entry, and all that is said of an entry must agree.
 
-use super::names::folded;
+use super::names::{MAX_PATH, are_of_one_kind, folded};
 use crate::container::code_page::{DOS_866, decode};
 use crate::container::input::Input;
 use crate::error::{FolderError, Result};
@@ -165,6 +165,10 @@ fn check_names(entries: &[Entry]) -> Result<()> {
             FolderError::OutsideName(name()),
         )?;
         // Some programs unpack to the plain name, and some to the Unicode one.
+        require(
+            are_of_one_kind(&entry.name, &plain),
+            FolderError::Inconsistent(name()),
+        )?;
         let keys = HashSet::from([folded(&entry.name), folded(&plain)]);
         let is_new = keys.into_iter().all(|key| taken.insert(key));
         require(is_new, FolderError::SameName(name()))?;
@@ -178,16 +182,27 @@ fn path_of(raw: &[u8]) -> String {
     decode(before_zero, &DOS_866).replace('\\', "/")
 }
 
-fn extra_field(extra: &[u8], wanted: u64) -> Option<Cursor<'_>> {
+/// The bodies of the extra fields that have this identifier.
+fn extra_fields(extra: &[u8], wanted: u64) -> impl Iterator<Item = &[u8]> {
     let mut fields = Cursor(extra);
-    loop {
+    std::iter::from_fn(move || {
         let id = fields.number(2).ok()?;
         let len = fields.number(2).ok()?;
-        let body = fields.bytes(len).ok()?;
-        if id == wanted {
-            return Some(Cursor(body));
-        }
-    }
+        Some((id, fields.bytes(len).ok()?))
+    })
+    .filter_map(move |(id, body)| (id == wanted).then_some(body))
+}
+
+fn extra_field(extra: &[u8], wanted: u64) -> Option<Cursor<'_>> {
+    extra_fields(extra, wanted).next().map(Cursor)
+}
+
+/// Programs differ in which of two fields they take, and in whether they heed a later version.
+fn check_extra(raw_name: &[u8], extra: &[u8]) -> Result<()> {
+    let is_plain = extra_fields(extra, EXTRA_ZIP64).count() <= 1
+        && extra_fields(extra, EXTRA_UNICODE_PATH).count() <= 1
+        && extra_fields(extra, EXTRA_UNICODE_PATH).all(|body| body.starts_with(&[1]));
+    require(is_plain, FolderError::Inconsistent(path_of(raw_name)))
 }
 
 /// The name in Info-ZIP's Unicode field, if that was made for this plain name.
@@ -227,6 +242,8 @@ impl Entry {
         let raw_name = directory.bytes(name_len)?;
         let extra = directory.bytes(extra_len)?;
         directory.bytes(comment_len)?;
+        require(raw_name.len() <= MAX_PATH, FolderError::LongName(MAX_PATH))?;
+        check_extra(raw_name, extra)?;
         let [size, packed_size, header] = widen([size, packed_size, header], extra)?;
         Ok(Self {
             name: unicode_name(raw_name, extra).unwrap_or_else(|| path_of(raw_name)),
@@ -262,6 +279,7 @@ impl Entry {
         let (raw_name, extra) = variable
             .split_at_checked(name_len as usize)
             .ok_or(FolderError::Damaged)?;
+        check_extra(&self.raw_name, extra)?;
         let [size, packed_size] = widen([size, packed_size], extra)?;
         let has_descriptor = flags & HAS_DESCRIPTOR != 0;
         let agrees =

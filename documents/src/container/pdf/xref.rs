@@ -136,7 +136,9 @@ impl SectionReader<'_, '_> {
             Place::Free => is_ambiguous = true,
             _ => overrides_stream = true,
         });
-        is_ambiguous |= Trailer::new(&trailer).size > HIGHEST_SIZE;
+        let size = Trailer::new(&trailer).size;
+        // MuPDF repairs a file that lists a number past `/Size`, though it lets `/Size` itself pass.
+        is_ambiguous |= size > HIGHEST_SIZE || entries.iter().any(|entry| entry.number > size);
         entries.shrink_to_fit();
         Ok(Section {
             part,

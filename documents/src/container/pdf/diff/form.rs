@@ -166,8 +166,12 @@ fn edit_of(
         FieldType::Button if is_push_button => Edit::Other,
         FieldType::Text | FieldType::Button if are_among(&keys, &VALUE_KEYS) && !is_unlocked => {
             let values = values()?;
+            let read = |value: &Object| value.text().map(|one| text::decode(&one.bytes));
+            let is_respelt = (read(&values[0]).zip(read(&values[1])))
+                .is_some_and(|(old, new)| old.trim() == new.trim());
             Edit::Value {
                 is_new: !values.iter().all(is_empty_value)
+                    && !is_respelt
                     && !comparison.same(&values[0], &values[1])?,
             }
         }

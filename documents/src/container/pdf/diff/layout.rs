@@ -51,13 +51,13 @@ pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
             Place::Compressed { container, .. } => {
                 let container = reader.revisions.entry(container, view.index);
                 match container.is_some_and(|container| container.revision == entry.revision) {
-                    true => drop(reader.load(entry)?),
+                    true => check_fonts(entry, &reader.load(entry)?, changes),
                     false => relink(entry, changes),
                 }
             }
             Place::Offset(offset) if offset < revision.span.start => {
                 // Some writers list the previous cross-reference stream, which did not list itself.
-                if !part_starts.contains(&offset) {
+                if !part_starts.contains(&offset) || reader.load_indirect(entry).is_err() {
                     relink(entry, changes);
                 }
             }
@@ -78,6 +78,7 @@ pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
                     }
                 }
                 check_object(view, &found, changes)?;
+                check_fonts(entry, &found.object, changes);
                 keywords.insert(found.header_end);
                 spans.push(found.span);
             }
@@ -125,6 +126,24 @@ fn check_object(view: View, found: &Indirect, changes: &mut Vec<Change>) -> Pars
     }
     tokens::check(source, span.start..data.start, budget)?;
     tokens::check(source, data.end..span.end, budget)
+}
+
+/// Refuses Type 3 fonts. A glyph states its own bounds, and PDFium does not clip one that claims to fit.
+fn check_fonts(entry: Entry, object: &Object, changes: &mut Vec<Change>) {
+    if holds_glyphs(object) {
+        changes.push(Change::Unknown(Doubt::Object(entry.number)));
+    }
+}
+
+fn holds_glyphs(object: &Object) -> bool {
+    let dictionary = match object {
+        Object::Array(items) | Object::Ambiguous(items) => return items.iter().any(holds_glyphs),
+        Object::Dictionary(dictionary) => dictionary,
+        Object::Stream(stream) => &stream.dictionary,
+        _ => return false,
+    };
+    dictionary.lists("CharProcs")
+        || (dictionary.entries().iter()).any(|(_, value)| holds_glyphs(value))
 }
 
 /// Checks how the index and the members of an object stream are spelt.

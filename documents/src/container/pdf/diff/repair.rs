@@ -161,7 +161,9 @@ fn position(view: View, number: u32) -> Option<u64> {
 fn is_attachment(reader: &Reader, stream: &Stream) -> bool {
     let start = stream.data.start;
     let dictionary = &stream.dictionary;
+    // A repair cannot follow a reference to the length, and so searches the data.
     stream.is_exact
+        && dictionary.get("Length").reference().is_none()
         && (dictionary.get("Type").is_name("EmbeddedFile")
             || dictionary.has("Params")
             || reader.source().read(start..start + HEADER.len() as u64) == HEADER)

@@ -3,6 +3,7 @@
 use super::builder::{Builder, SECOND_FIELD, TEXT_FIELD, signature, stream, with};
 use super::{assert_changes, signed, try_read, with_new_signature};
 use crate::container::pdf::Change::{self, *};
+use crate::container::pdf::Doubt;
 use crate::container::pdf::Permission::{Allowed, Forbidden, Unstated};
 
 const DRAWN: &str = "/AP<</N 30 0 R>>";
@@ -60,6 +61,23 @@ fn a_visible_appearance_needs_a_box_with_an_area() {
 }
 
 #[test]
+fn an_update_may_not_bring_a_type_3_font() {
+    let font = "<</Subtype/Type3/CharProcs<<>>>>";
+    let filled = signed().put(6, with(TEXT_FIELD, &format!("/V(1){DRAWN}")));
+    let drawn = |font: &str| stream(&format!("{BOX}/Resources<</Font<</F {font}>>>>"), "(a) Tj");
+    let by_reference = filled.clone().put(30, drawn("31 0 R"));
+    for (file, number) in [
+        (filled.put(30, drawn(font)).save(), 30),
+        (by_reference.clone().put(31, font).save(), 31),
+        (by_reference.pack(32, &[(31, font)]).save_as_stream(33), 31),
+    ] {
+        let changes = try_read(&file).unwrap().changes_after(0);
+        let expected = Unknown(Doubt::Object(number));
+        assert!(changes.iter().any(|one| one.change == expected));
+    }
+}
+
+#[test]
 fn an_empty_signature_field_may_get_only_a_blank_appearance() {
     let file = |content: &str| {
         let file = signed().put(8, with(SECOND_FIELD, DRAWN));
@@ -95,6 +113,8 @@ fn a_certification_allows_only_a_new_value_in_an_open_field() {
         ("/V(1)", "/V(9)", Allowed),
         ("/V(1)", "/V(9)/Ff 1", Allowed),
         ("/V(1)", &*format!("/V(1){DRAWN}"), Unstated),
+        ("/V(1)", &format!("/V<FEFF0031>{DRAWN}"), Unstated),
+        ("/V(1)", &format!("/V(1 ){DRAWN}"), Unstated),
         ("", &format!("/V(){DRAWN}"), Unstated),
         ("/V(1)/Ff 1", "/V(9)/Ff 1", Unstated),
         ("/V(1)/Ff 1", "/V(1)", Forbidden),

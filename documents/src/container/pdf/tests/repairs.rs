@@ -42,6 +42,8 @@ fn an_update_may_not_force_a_repair() {
         ("trailer", "4000000000 1\n0000000000 00000 f \ntrailer"),
         ("trailer", "4000000000 0\ntrailer"),
         ("/Size 21", "/Size 9000000"),
+        ("/Size 21", "/Size 19"),
+        ("trailer", "30 1\n0000000000 00000 f \ntrailer"),
         ("20 1\n", "20\n1\n"),
         ("20 1\n", "20 1 "),
         ("20 1\n", "%c\n20 1\n"),
@@ -55,6 +57,8 @@ fn an_update_may_not_force_a_repair() {
     let loose = signed().raw("%c\n").save();
     let loose = loose.replace(&(offset + 3).to_string(), &offset.to_string());
     assert_changes(loose, &[AMBIGUOUS]);
+    let table = signed().find("\nxref").unwrap() + 1;
+    assert_changes(signed().row(20, [1, table, 0]).save(), &[Relinked(20)]);
 }
 
 #[test]
@@ -85,7 +89,9 @@ fn no_update_may_follow_a_rival_object_in_the_signed_bytes() {
     let mut packed = Builder::contract().pack(12, &[(10, "<<>>")]);
     packed.rows.insert(10, Builder::contract().rows[&10]);
     let dangling = PAGE.replace("4 0 R", "[4 0 R 15 0 R]");
+    let attached = format!("<</Type/EmbeddedFile/Length 13 0 R>>\nstream\n{rival}\nendstream");
     for file in [
+        (Builder::contract().put(12, attached)).put(13, rival.len().to_string()),
         Builder::contract().raw(rival),
         Builder::contract().raw("4 %\n+0 obj <<>> endobj\n"),
         Builder::contract().put(12, stream("", rival)),
