@@ -44,6 +44,21 @@ impl Neighbours {
             })
             .collect()
     }
+
+    /// Whether another document than this one has the stem of a signature that [`Self::of`] gave.
+    pub fn has_namesake(&self, document: &Path, signature: &Path) -> bool {
+        let listings = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let listing = document.parent().and_then(|folder| listings.get(folder));
+        let mut names = listing
+            .into_iter()
+            .flat_map(|(names, _)| names)
+            .map(Path::new);
+        names.any(|name| {
+            name.file_stem() == signature.file_stem()
+                && name.file_name() != document.file_name()
+                && files::without_ending(name, &SIGNATURE_ENDINGS).is_none()
+        })
+    }
 }
 
 fn list(folder: &Path) -> (Vec<OsString>, SignatureNames) {

@@ -47,6 +47,7 @@ fn check_all(
         return Ok(vec![check_alone(verifier, file, &mut input, output)].into());
     }
     let may_be_signed = named.is_empty()
+        && !is_zip
         && match Form::of(&mut input).map_err(about(file))? {
             Form::Pdf => true,
             Form::Other => false,
@@ -81,16 +82,21 @@ fn check_all(
     let mut notes = Vec::new();
     for path in others {
         let other = check_pair(verifier, file, &mut input, path.clone(), output.take());
-        match is_signed_otherwise && !is_of_the_document(&other.report) {
+        // A zip that was unpacked in place lies among its files and their signatures.
+        let is_excused = || is_signed_otherwise || is_zip && neighbours.has_namesake(file, &path);
+        match !is_of_the_document(&other.report) && is_excused() {
             true => notes.push(Finding::OtherSignatureBeside(path.display().to_string())),
             false => checked.push(other),
         }
     }
-    match checked.first_mut() {
-        Some(first) => first.report.findings.extend(notes),
-        None => return folder::check_zip(verifier, file, input),
+    let mut checks = match checked.is_empty() {
+        true => folder::check_zip(verifier, file, input)?,
+        false => checked.into(),
+    };
+    if let Some(first) = checks.checked.first_mut() {
+        first.report.findings.extend(notes);
     }
-    Ok(checked.into())
+    Ok(checks)
 }
 
 /// Whether any signer has signed the document that was offered, whatever the others have done.

@@ -217,7 +217,9 @@ fn nothing_hides_as_litter_or_as_a_signature() {
     assert_eq!(verdict("__MACOSX/._terms.txt", b"Pay"), Untrusted);
     assert_eq!(verdict("._terms.txt", b"\0\x05\x16\x07Pay"), Untrusted);
     assert_eq!(verdict("terms.txt", pasted.as_bytes()), Untrusted);
-    assert_eq!(verdict("terms.html", &one), Untrusted);
+    for name in ["terms.html", "terms.html.", "terms.html. "] {
+        assert_eq!(verdict(name, &one), Untrusted, "{name}");
+    }
     for files in [&[][..], &[("Thumbs.db", &b"x"[..])]] {
         assert!(matches!(
             check(&office, files),
@@ -267,6 +269,7 @@ fn a_zip_that_programs_would_unpack_differently_is_refused() {
         ("a", "a. "),
         ("a", "\u{1}a"),
         ("a", "a;1"),
+        ("a;1", "a;1."),
     ] {
         assert!(
             matches!(
@@ -349,6 +352,7 @@ fn an_entrys_two_names_must_be_of_one_kind() {
         ("terms.txt", unicode(1, "terms.txt", "Thumbs.db")),
         ("terms.db", unicode(1, "terms.db", "Thumbs.db")),
         ("terms.html", unicode(1, "terms.html", "terms.sig")),
+        ("terms.html;1", unicode(1, "terms.html;1", "terms")),
         ("a.txt", unicode(2, "a.txt", "b.txt")),
         ("a.txt", unicode(1, "a.txt", "a.txt").repeat(2)),
         ("a.txt", [1, 0, 0, 0].repeat(2)),

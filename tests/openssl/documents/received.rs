@@ -207,6 +207,11 @@ ZipFile('empty.zip', 'w').close()
     dir.write("other.zip", dir.read("good.zip"));
     dir.write("other_zip.sig", dir.read("doc.sig"));
     verify(&dir, "other.zip").exits(1);
+    dir.write("good.sig", dir.read("doc.sig"));
+    verify(&dir, "good.zip").exits(1);
+    dir.write("good.txt", dir.read("doc"));
+    verify(&dir, "good.zip").ok().says("good.sig is named like");
+    fs::remove_file(dir.path("good.sig")).unwrap();
 
     // A zip with a signature beside it is a document, and so is an office document.
     sign(&dir, "alice", "twice.zip").ok();

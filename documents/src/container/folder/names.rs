@@ -23,8 +23,9 @@ pub fn folded(path: &str) -> String {
         .filter(|one| !one.is_control())
         .nfc()
         .collect();
+    let shown = shown.trim_end_matches(['.', ' ']);
     let unversioned = shown.trim_end_matches(|one: char| one.is_ascii_digit());
-    let parts = (unversioned.strip_suffix(';').unwrap_or(&shown))
+    let parts = (unversioned.strip_suffix(';').unwrap_or(shown))
         .split('/')
         .map(|part| part.trim_end_matches(['.', ' ']));
     Vec::from_iter(parts.filter(|part| !part.is_empty())).join("/")
@@ -34,6 +35,7 @@ pub fn folded(path: &str) -> String {
 /// decides how a file is treated.
 pub fn are_of_one_kind(one: &str, other: &str) -> bool {
     let kind = |path: &str| {
+        let path = &folded(path);
         let ending = split_ending(path).1;
         let is_plain =
             !ending.is_empty() && ending.bytes().all(|byte| byte.is_ascii_alphanumeric());
@@ -58,6 +60,7 @@ pub fn named_document(signature: &str) -> Option<&str> {
 
 /// Whether nobody would open a file of this name as a document.
 pub fn is_neutral(path: &str) -> bool {
+    let path = &folded(path);
     named_document(path).is_some() || NEUTRAL_ENDINGS.contains(&split_ending(path).1.as_str())
 }
 

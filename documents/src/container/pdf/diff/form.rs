@@ -166,9 +166,8 @@ fn edit_of(
         FieldType::Button if is_push_button => Edit::Other,
         FieldType::Text | FieldType::Button if are_among(&keys, &VALUE_KEYS) && !is_unlocked => {
             let values = values()?;
-            let read = |value: &Object| value.text().map(|one| text::decode(&one.bytes));
-            let is_respelt = (read(&values[0]).zip(read(&values[1])))
-                .is_some_and(|(old, new)| old.trim() == new.trim());
+            let is_respelt =
+                (letters(&values[0]).zip(letters(&values[1]))).is_some_and(|(old, new)| old == new);
             Edit::Value {
                 is_new: !values.iter().all(is_empty_value)
                     && !is_respelt
@@ -177,6 +176,23 @@ fn edit_of(
         }
         _ => Edit::Other,
     })
+}
+
+/// What a reader would see of a value, however it is spelt.
+fn letters(value: &Object) -> Option<String> {
+    let mut letters = match value {
+        Object::Null => String::new(),
+        Object::Name(name) => text::decode(name),
+        _ => text::decode(&value.text()?.bytes),
+    };
+    letters.retain(|one| {
+        !(one.is_whitespace() || one.is_control())
+            && !matches!(
+                one,
+                '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}'
+            )
+    });
+    Some(letters)
 }
 
 fn is_among_signatures(value: &Object, signatures: &[&Signature]) -> bool {

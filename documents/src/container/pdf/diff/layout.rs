@@ -51,7 +51,7 @@ pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
             Place::Compressed { container, .. } => {
                 let container = reader.revisions.entry(container, view.index);
                 match container.is_some_and(|container| container.revision == entry.revision) {
-                    true => check_fonts(entry, &reader.load(entry)?, changes),
+                    true => check_fonts(entry.number, &reader.load(entry)?, changes),
                     false => relink(entry, changes),
                 }
             }
@@ -78,7 +78,7 @@ pub fn check(view: View, header: u64, changes: &mut Vec<Change>) -> Parsed<()> {
                     }
                 }
                 check_object(view, &found, changes)?;
-                check_fonts(entry, &found.object, changes);
+                check_fonts(entry.number, &found.object, changes);
                 keywords.insert(found.header_end);
                 spans.push(found.span);
             }
@@ -129,9 +129,9 @@ fn check_object(view: View, found: &Indirect, changes: &mut Vec<Change>) -> Pars
 }
 
 /// Refuses Type 3 fonts. A glyph states its own bounds, and PDFium does not clip one that claims to fit.
-fn check_fonts(entry: Entry, object: &Object, changes: &mut Vec<Change>) {
+fn check_fonts(number: u32, object: &Object, changes: &mut Vec<Change>) {
     if holds_glyphs(object) {
-        changes.push(Change::Unknown(Doubt::Object(entry.number)));
+        changes.push(Change::Unknown(Doubt::Object(number)));
     }
 }
 
@@ -178,6 +178,7 @@ fn check_part(view: View, part: &Part, changes: &mut Vec<Change>) -> Parsed<()> 
     let length = head.length().unsigned();
     let found = head.finish(length, &mut source, budget)?;
     drop(source);
+    check_fonts(found.id.number, &found.object, changes);
     check_object(view, &found, changes)
 }
 

@@ -66,7 +66,10 @@ fn an_update_may_not_bring_a_type_3_font() {
     let filled = signed().put(6, with(TEXT_FIELD, &format!("/V(1){DRAWN}")));
     let drawn = |font: &str| stream(&format!("{BOX}/Resources<</Font<</F {font}>>>>"), "(a) Tj");
     let by_reference = filled.clone().put(30, drawn("31 0 R"));
+    let in_table = by_reference.clone().save_as_stream(31);
+    let in_table = in_table.replace("/XRef", "/XRef/CharProcs<<>>");
     for (file, number) in [
+        (in_table, 31),
         (filled.put(30, drawn(font)).save(), 30),
         (by_reference.clone().put(31, font).save(), 31),
         (by_reference.pack(32, &[(31, font)]).save_as_stream(33), 31),
@@ -115,6 +118,9 @@ fn a_certification_allows_only_a_new_value_in_an_open_field() {
         ("/V(1)", &*format!("/V(1){DRAWN}"), Unstated),
         ("/V(1)", &format!("/V<FEFF0031>{DRAWN}"), Unstated),
         ("/V(1)", &format!("/V(1 ){DRAWN}"), Unstated),
+        ("/V(1)", &format!("/V<FEFF0031200B>{DRAWN}"), Unstated),
+        ("/V(1)", &format!("/V/1{DRAWN}"), Unstated),
+        ("", &format!("/V( ){DRAWN}"), Unstated),
         ("", &format!("/V(){DRAWN}"), Unstated),
         ("/V(1)/Ff 1", "/V(9)/Ff 1", Unstated),
         ("/V(1)/Ff 1", "/V(1)", Forbidden),
