@@ -3,6 +3,7 @@
 mod output;
 
 use crate::failure::Result;
+use crate::files::Kept;
 use crate::keys::{KeyArgs, PASSWORD_FORMS, Password};
 use crate::provider;
 use crate::terminal::Stream;
@@ -83,13 +84,8 @@ impl Args {
             self.keys.password_file(),
             self.passout.as_deref().and_then(crate::keys::password_file),
         ];
-        let read: Vec<_> = self
-            .inputs
-            .iter()
-            .cloned()
-            .chain(passwords.into_iter().flatten())
-            .collect();
-        let outputs = Outputs::plan(&paths, &read, self.force)?;
+        let passwords = Kept::new(passwords.iter().flatten());
+        let outputs = Outputs::plan(&paths, &self.inputs, &passwords, self.force)?;
         if forms.is_empty() {
             forms.push(Form::Everything);
         }

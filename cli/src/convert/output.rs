@@ -19,14 +19,22 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// Checks the paths, before any password is asked for.
-    pub fn plan(paths: &[&Path], inputs: &[PathBuf], replace: bool) -> Result<Self> {
+    /// Checks the paths, before any password is asked for. An input may be converted in place, but
+    /// the file of a password is never replaced.
+    pub fn plan(
+        paths: &[&Path],
+        inputs: &[PathBuf],
+        passwords: &Kept,
+        replace: bool,
+    ) -> Result<Self> {
         let kept = Kept::new(inputs);
         let mut planned = Vec::new();
         for path in paths {
             let resolved = kept.check_place(path)?;
             if planned.contains(&resolved) {
                 return Err(about(path)("it is named for two outputs"));
+            } else if passwords.holds(&resolved) {
+                return Err(about(path)("it is an input too"));
             } else if resolved.exists() && !replace {
                 return Err(about(path)("it exists; --force replaces it"));
             }

@@ -109,6 +109,7 @@ fn the_provider_says_whether_it_can_read_the_stack() {
 
 /// The copy of libcrypto is as `musl-gcc` would link it.
 #[test]
+#[peers]
 fn the_doctor_says_when_the_stack_cannot_be_read() {
     require!(OfHost("sh"), Feature::OmacInCms);
     let dir = Scratch::new();

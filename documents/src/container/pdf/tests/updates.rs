@@ -300,7 +300,10 @@ fn an_update_that_viewers_read_differently_cannot_be_judged() {
         &[Unknown(Doubt::Object(20))],
     );
     assert_changes(
-        update().replace("/Size 21", "/Size 10"),
+        signed()
+            .put(1, CATALOG)
+            .save()
+            .replace("/Size 12", "/Size 10"),
         &[Unknown(Doubt::Object(10))],
     );
     let offset = signed().bytes.len();
