@@ -230,8 +230,9 @@ pub fn check_appearance(
     if naming == Naming::Markup || Surroundings::of(input, form)? == Surroundings::Other {
         return Err(Finding::UnsignedText);
     }
+    let is_document = matches!(naming, Naming::Document | Naming::NotXml);
     report
         .findings
-        .extend((naming == Naming::Document).then_some(Finding::ShownOtherwise));
+        .extend(is_document.then_some(Finding::ShownOtherwise));
     Ok(())
 }

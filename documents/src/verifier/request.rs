@@ -22,6 +22,9 @@ pub enum Naming {
     Mail,
     /// A signature or a message, as with `.sig` or `.p7m`. Text around it is passed over.
     Message,
+    /// A document that is not opened as XML, as with `.txt` or `.csv`. Its viewer shows comments as
+    /// it does any text, so no XML is valid under such a name.
+    NotXml,
 }
 
 impl Naming {
@@ -34,7 +37,8 @@ impl Naming {
             "htm" | "html" | "xhtml" | "shtml" | "mht" | "svg" | "md" | "rtf" | "doc" | "xls" => {
                 Self::Markup
             }
-            _ => Self::Document,
+            "" | "xml" => Self::Document,
+            _ => Self::NotXml,
         }
     }
 }

@@ -62,7 +62,9 @@ pub fn check(
         for reference in xml::outermost_content(&signatures) {
             reference.write(sink)?;
         }
-    } else if request.naming != Naming::Document || writes_a_document(|sink| document.write(sink))?
+    } else if request.naming != Naming::Document
+        || coverage.steers_a_browser
+        || writes_a_document(|sink| document.write(sink))?
     {
         report.findings.push(Finding::Xml(Doubt::OtherViewer));
     }

@@ -11,6 +11,7 @@ use super::reference::Reference;
 use super::signature::Signature;
 use super::survey::{Part, Survey};
 use super::twins::find_twin;
+use super::uri;
 use crate::error::Result;
 
 /// The most unsigned parts that are listed.
@@ -21,6 +22,8 @@ pub struct Coverage {
     pub doubt: Option<Doubt>,
     /// The paths of the first parts that are unsigned, as their kind of message allows.
     pub unsigned: Vec<String>,
+    /// Whether something unsigned, such as a style sheet, can decide what a browser shows.
+    pub steers_a_browser: bool,
 }
 
 impl Coverage {
@@ -38,6 +41,8 @@ impl Coverage {
         let header = Soap::of(root).and_then(|soap| soap.header);
         let is_frame = |element| survey.part(element) == Part::Frame;
         for element in root.subtree() {
+            coverage.steers_a_browser |=
+                !survey.is_signed(element) && [uri::XHTML, uri::SVG].contains(&element.uri());
             let is_sound = match survey.part(element) {
                 _ if survey.is_signed(element) => {
                     if element.has_split_text() {
@@ -69,6 +74,7 @@ impl Coverage {
         if document.has_outer_instruction() && !references.any(Reference::covers_outer_instructions)
         {
             coverage.unsigned.push("/processing-instruction()".into());
+            coverage.steers_a_browser = true;
         }
         Ok(coverage)
     }

@@ -26,22 +26,24 @@ pub fn find_twin<'d>(signature: &Signature<'d>, survey: &Survey) -> Result<Optio
     let header = Soap::of(root).and_then(|soap| soap.header);
     let covered = survey::covered(root, signature.references.iter());
     let is_covered = |element: &Element| covered[element.numbers().start];
+    let is_housing = |one: Element| one.uri().starts_with(uri::HOUSING);
+    let housing = header.filter(|_| root.subtree().filter(is_covered).any(is_housing));
     let ends = signature.references.iter().map(|one| one.selection.apex);
     let frame = ends.chain([signature.element]).flat_map(Element::lineage);
     let frame = BTreeSet::from_iter(frame.map(|element| element.numbers().start));
     let landmarks = landmarks(signature);
     let mut others = BTreeMap::new();
     for element in root.subtree().filter(|one| !is_covered(one)) {
-        if frame.contains(&element.numbers().start) || is_expected(element, header, survey) {
+        if frame.contains(&element.numbers().start) || is_expected(element, housing, survey) {
             continue;
         }
-        let is_technical = is_of_signatures(element);
+        let is_technical = is_of_signatures(element) && survey.part(element) != Part::Content;
         let is_apparatus = is_technical && survey.part(element) == Part::Apparatus;
         if !is_apparatus && landmarks.contains(element.local_name()) {
             return Ok(Some(element));
         }
         // These two have no text that could pass for a value.
-        if is_apparatus && !element.has_text() || Some(element) == header {
+        if is_apparatus && has_no_value(element) || Some(element) == header {
             continue;
         }
         others
@@ -62,6 +64,14 @@ pub fn find_twin<'d>(signature: &Signature<'d>, survey: &Survey) -> Result<Optio
     Ok(root.subtree().filter(is_covered).find_map(twin_of))
 }
 
+/// Whether a part of a signature has no text, even in its children. Those that every signature may
+/// have, under names that payloads use too, are taken to have none.
+fn has_no_value(part: Element) -> bool {
+    let is_usual = part.uri() == uri::DSIG
+        && ["Signature", "Reference", "Transform", "Object"].contains(&part.local_name());
+    !part.has_text() && (is_usual || part.children().next().is_none())
+}
+
 /// Whether the element is in one of the namespaces that signatures are written in.
 fn is_of_signatures(element: Element) -> bool {
     [
@@ -74,7 +84,8 @@ fn is_of_signatures(element: Element) -> bool {
     .contains(&element.uri())
 }
 
-/// Whether sound messages have this element beside a signed one of the same name.
+/// Whether sound messages have this element beside a signed one of the same name. `header` is
+/// the SOAP `Header`, if something of the housing system's is signed.
 fn is_expected<'d>(element: Element<'d>, header: Option<Element<'d>>, survey: &Survey) -> bool {
     let is_another_signers_time = element.uri() == uri::WSU
         && ["Timestamp", "Created", "Expires"].contains(&element.local_name())

@@ -92,7 +92,7 @@ fn xml_that_a_viewer_takes_for_another_kind_of_file_is_not_trusted() {
     assert_eq!(verdict_as("a.xml", &xml), Valid);
     // A browser ends this comment at once, and shows the rest.
     let as_page = format!("<!-->9000-->{xml}");
-    for name in ["a.html", "a.doc", "a.eml", "a.pdf.sig"] {
+    for name in ["a.html", "a.doc", "a.eml", "a.pdf.sig", "a.txt", "a.hta"] {
         assert_eq!(verdict_as(name, &as_page), Untrusted, "{name}");
     }
     for as_pdf in [
@@ -115,4 +115,19 @@ fn the_search_for_twins_counts_long_names_as_work() {
     let own = element(&xml, "ds:Signature");
     assert_valid(&xml);
     assert_found(Unreadable, "more work", edit(&xml, own, &own.repeat(40)));
+}
+
+#[test]
+fn nothing_unsigned_may_decide_what_a_browser_shows() {
+    let envelope = format!("<s:Envelope xmlns:s='{SOAP}'><s:Body><op/></s:Body></s:Envelope>");
+    let xml = sign(&envelope, &wss(None, None));
+    assert_eq!(verdict_as("a.xml", &xml), Valid);
+    let script = "<script xmlns='http://www.w3.org/1999/xhtml'/><wsse:Security";
+    for steered in [
+        format!("<?xml-stylesheet type='text/xsl' href='#x'?>{xml}"),
+        edit(&xml, "<wsse:Security", script),
+    ] {
+        assert_eq!(verdict_as("a.xml", &steered), Untrusted);
+        assert_valid(&steered);
+    }
 }

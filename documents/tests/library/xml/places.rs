@@ -277,6 +277,14 @@ fn a_twin_is_found_in_any_namespace_and_any_unsigned_place() {
             "<s:Header>",
             &format!("<x {housing}><RequestHeader><Date/></RequestHeader></x>"),
         ),
+        (
+            "<s:Header>",
+            &format!("<RequestHeader {housing}><Date>1</Date></RequestHeader>"),
+        ),
+        (
+            "<ds:KeyInfo>",
+            "<ds:KeyValue><ds:PublicKey><ds:X509SKI>1</ds:X509SKI></ds:PublicKey></ds:KeyValue>",
+        ),
         ("<s:Header>", "<Sum>1</Sum>"),
         ("<s:Header>", &format!("<Sum xmlns='{DS}'>1</Sum>")),
         (
@@ -298,4 +306,15 @@ fn a_twin_is_found_in_any_namespace_and_any_unsigned_place() {
         "has the name of",
         edit(&signed("smev3"), data, &format!("{list}{data}")),
     );
+}
+
+#[test]
+fn a_signed_property_may_have_no_twin_in_a_header() {
+    let xml = sign(
+        &envelope("", &body("<op Id='signed-data-container'/>")),
+        &profile("xades"),
+    );
+    assert_valid(&xml);
+    let twin = "<s:Header><SigningTime xmlns='http://uri.etsi.org/01903/v1.3.2#'>1</SigningTime>";
+    assert_found(Untrusted, "has the name of", edit(&xml, "<s:Header>", twin));
 }
