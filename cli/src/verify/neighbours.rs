@@ -57,6 +57,7 @@ impl Neighbours {
             name.file_stem() == signature.file_stem()
                 && name.file_name() != document.file_name()
                 && files::without_ending(name, &SIGNATURE_ENDINGS).is_none()
+                && document.with_file_name(name).is_file()
         })
     }
 }

@@ -27,7 +27,7 @@ pub enum Naming {
 impl Naming {
     /// What a file of this name or path is taken for.
     pub fn of(path: &str) -> Self {
-        match names::split_ending(path).1.as_str() {
+        match names::split_ending(&names::folded(path)).1.as_str() {
             _ if names::named_document(path).is_some() => Self::Message,
             "p7m" | "pem" | "cms" => Self::Message,
             "eml" => Self::Mail,

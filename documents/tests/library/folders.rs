@@ -5,7 +5,7 @@ use crate::pki::*;
 use gostrs_documents::Verdict::{self, Invalid, Unreadable, Untrusted, Valid};
 use gostrs_documents::error::FolderError;
 use gostrs_documents::report::{FolderReport, Recast};
-use gostrs_documents::{Error, Finding, Folder, Input, SignatureNames};
+use gostrs_documents::{Error, Finding, Folder, Input, Naming, SignatureNames};
 use openssl::base64::encode_block;
 use std::cell::Cell;
 
@@ -219,6 +219,7 @@ fn nothing_hides_as_litter_or_as_a_signature() {
     assert_eq!(verdict("terms.txt", pasted.as_bytes()), Untrusted);
     for name in ["terms.html", "terms.html.", "terms.html. "] {
         assert_eq!(verdict(name, &one), Untrusted, "{name}");
+        assert_eq!(Naming::of(name), Naming::Markup, "{name}");
     }
     for files in [&[][..], &[("Thumbs.db", &b"x"[..])]] {
         assert!(matches!(

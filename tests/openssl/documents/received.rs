@@ -208,6 +208,7 @@ ZipFile('empty.zip', 'w').close()
     dir.write("other_zip.sig", dir.read("doc.sig"));
     verify(&dir, "other.zip").exits(1);
     dir.write("good.sig", dir.read("doc.sig"));
+    fs::create_dir(dir.path("good")).unwrap();
     verify(&dir, "good.zip").exits(1);
     dir.write("good.txt", dir.read("doc"));
     verify(&dir, "good.zip").ok().says("good.sig is named like");

@@ -185,13 +185,13 @@ fn letters(value: &Object) -> Option<String> {
         Object::Name(name) => text::decode(name),
         _ => text::decode(&value.text()?.bytes),
     };
-    letters.retain(|one| {
-        !(one.is_whitespace() || one.is_control())
-            && !matches!(
-                one,
-                '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}'
-            )
-    });
+    let is_invisible = |one| {
+        matches!(
+            one,
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}'
+        )
+    };
+    letters.retain(|one| !(one.is_whitespace() || one.is_control() || is_invisible(one)));
     Some(letters)
 }
 
