@@ -83,7 +83,7 @@ pub fn applies_to(input: &mut Input, form: &Form, naming: Naming) -> Result<bool
         Ok(document) => Ok(!xml::signatures(&document).is_ok_and(|found| found.is_empty())),
         Err(Error::Xml(XmlError::Syntax { .. })) => Ok(false),
         // XML that is refused stays refused, unless its name says that it is something else.
-        Err(Error::Xml(_)) => Ok(naming == Naming::Document),
+        Err(Error::Xml(_)) => Ok(matches!(naming, Naming::Document | Naming::NotXml)),
         Err(error) => Err(error),
     }
 }

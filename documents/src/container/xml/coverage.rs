@@ -41,8 +41,8 @@ impl Coverage {
         let header = Soap::of(root).and_then(|soap| soap.header);
         let is_frame = |element| survey.part(element) == Part::Frame;
         for element in root.subtree() {
-            coverage.steers_a_browser |=
-                !survey.is_signed(element) && [uri::XHTML, uri::SVG].contains(&element.uri());
+            coverage.steers_a_browser |= !survey.is_signed(element)
+                && [uri::XHTML, uri::SVG, uri::MATHML].contains(&element.uri());
             let is_sound = match survey.part(element) {
                 _ if survey.is_signed(element) => {
                     if element.has_split_text() {

@@ -75,7 +75,7 @@ fn token(reference: Element<'_>) -> Result<Element<'_>> {
     let target = reference.attribute("URI")?.ok_or(XmlUnsupported::NoUri)?;
     let id = id_in(&target)?;
     let token = reference.document.by_id(id)?;
-    let token = token.ok_or_else(|| XmlError::Structure("BinarySecurityToken"))?;
+    let token = token.ok_or(XmlError::Structure("BinarySecurityToken"))?;
     if !token.is(uri::WSSE, "BinarySecurityToken") {
         return Err(unsupported(token));
     }

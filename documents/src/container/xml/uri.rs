@@ -3,6 +3,7 @@
 pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 pub const XHTML: &str = "http://www.w3.org/1999/xhtml";
+pub const MATHML: &str = "http://www.w3.org/1998/Math/MathML";
 pub const SVG: &str = "http://www.w3.org/2000/svg";
 pub const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
 pub const DSIG_1_1: &str = "http://www.w3.org/2009/xmldsig11#";

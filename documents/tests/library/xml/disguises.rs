@@ -92,7 +92,15 @@ fn xml_that_a_viewer_takes_for_another_kind_of_file_is_not_trusted() {
     assert_eq!(verdict_as("a.xml", &xml), Valid);
     // A browser ends this comment at once, and shows the rest.
     let as_page = format!("<!-->9000-->{xml}");
-    for name in ["a.html", "a.doc", "a.eml", "a.pdf.sig", "a.txt", "a.hta"] {
+    for name in [
+        "a.html",
+        "a.doc",
+        "a.eml",
+        "a.pdf.sig",
+        "a.txt",
+        "a.txt.",
+        "a.hta",
+    ] {
         assert_eq!(verdict_as(name, &as_page), Untrusted, "{name}");
     }
     for as_pdf in [
@@ -126,6 +134,11 @@ fn nothing_unsigned_may_decide_what_a_browser_shows() {
     for steered in [
         format!("<?xml-stylesheet type='text/xsl' href='#x'?>{xml}"),
         edit(&xml, "<wsse:Security", script),
+        edit(
+            &xml,
+            "<wsse:Security",
+            &script.replace("1999/xhtml", "1998/Math/MathML"),
+        ),
     ] {
         assert_eq!(verdict_as("a.xml", &steered), Untrusted);
         assert_valid(&steered);
