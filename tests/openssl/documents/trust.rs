@@ -204,7 +204,7 @@ print(report["verdict"], first["verdict"], second["verdict"], first["size"], *so
 print(signer["inn"], signer["level"], signer["proven_time"], signer["revocation"], *sorted(signer))"#;
     dir.tool("python3", "-c").arg(script).stdin(json.stdout).ok().gives(
         "unreadable valid unreadable 265 codes document file intact notes problems signature signers size verdict\n\
-         500100732259 BES None not checked claimed_time codes countersigners email inn innle intact issuer judged_at level name \
+         500100732259 BES None not checked claimed_time codes countersigners covers email inn innle intact issuer judged_at level name \
          not_after not_before notes ogrn ogrnip organisation person problems proven_by proven_time revocation \
          revocation_source revocation_time root serial snils state_root title verdict\n",
     );
